@@ -1,0 +1,1 @@
+"""Code generation, the compiled batch solver, and its disk cache."""

@@ -1,0 +1,1 @@
+"""Least squares, the sampler and its diagnostics."""

@@ -1,0 +1,1 @@
+"""Model files, their equations, equilibria and next-generation matrix."""

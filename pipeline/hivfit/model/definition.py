@@ -1,0 +1,227 @@
+"""A model file, checked and parsed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hivfit.language.document import Entry
+from hivfit.language.errors import HivfitError, Place, listing, nearest, quoted, suggestion
+from hivfit.language.expression import Formula
+from hivfit.language.yaml_file import read_yaml
+
+LIBRARY = Path(__file__).parent / "library"
+DAYS_IN = {"day": 1.0, "month": 365.25 / 12, "year": 365.25}
+RESERVED = ("t", "incidence", *DAYS_IN)
+MOST_COMPARTMENTS = 300
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: str | None
+    target: str | None
+    rate: Formula
+    infects: bool
+    is_vector: bool
+
+
+@dataclass(frozen=True)
+class ModelDefinition:
+    name: str
+    title: str
+    about: str
+    time_unit: str
+    compartments: dict[str, Formula]
+    infected: tuple[str, ...]
+    parameters: dict[str, Formula]
+    definitions: dict[str, Formula]
+    flows: dict[str, Flow]
+    presets: dict[str, dict[str, Formula]]
+    meanings: dict[str, str]
+    symbols: dict[str, str]
+
+    @property
+    def kinds(self) -> dict[str, str]:
+        """What each name is."""
+        return (
+            dict.fromkeys(self.compartments, "a compartment")
+            | dict.fromkeys(self.parameters, "a parameter")
+            | dict.fromkeys(self.definitions, "a definition")
+            | dict.fromkeys(self.flows, "a flow")
+        )
+
+    def mathematics(self) -> dict[str, Any]:
+        """The model as a document, without the words that cannot change a result."""
+        return {
+            "time_unit": self.time_unit,
+            "compartments": texts(self.compartments),
+            "infected": list(self.infected),
+            "parameters": texts(self.parameters),
+            "define": texts(self.definitions),
+            "flows": {
+                name: {
+                    "from": flow.source,
+                    "to": flow.target,
+                    "rate": flow.rate.text,
+                    "infects": "vector" if flow.is_vector else str(flow.infects).lower(),
+                }
+                for name, flow in self.flows.items()
+            },
+        }
+
+
+def texts(formulas: dict[str, Formula]) -> dict[str, str]:
+    return {name: formula.text for name, formula in formulas.items()}
+
+
+def formulas_of(entry: Entry) -> dict[str, Formula]:
+    return {name: value.formula() for name, value in entry.named_items().items()}
+
+
+def built_in_models() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.yaml"))
+
+
+def find_model(name_or_path: str, folder: Path, named_at: Place | None = None) -> Path:
+    """The file of a built-in model, or else the path taken from `folder`."""
+    if name_or_path in built_in_models():
+        return LIBRARY / f"{name_or_path}.yaml"
+    path = folder / name_or_path.replace("\\", "/")
+    if name_or_path.isidentifier() and len(name_or_path) < 100 and not path.exists():
+        match = nearest(name_or_path, built_in_models())
+        raise HivfitError(
+            f"there is no built-in model {quoted(name_or_path)}",
+            named_at,
+            f"Did you mean `{match}`?"
+            if match
+            else f"Give the path of a model file, or one of {listing(built_in_models())}.",
+        )
+    return path
+
+
+def read_model(path: Path, named_at: Place | None = None) -> ModelDefinition:
+    return parse_model(read_yaml(path, named_at), path.stem)
+
+
+def parse_model(document: Entry, name: str) -> ModelDefinition:
+    fields = document.fields(
+        ["time_unit", "compartments", "flows"],
+        ["title", "about", "infected", "parameters", "define", "presets"],
+    )
+    _check_names([fields[key] for key in ("compartments", "parameters", "define", "flows")])
+    words = _Words()
+    compartments = words.values(fields["compartments"])
+    if not 1 <= len(compartments) <= MOST_COMPARTMENTS:
+        raise HivfitError(
+            f"a model has 1 to {MOST_COMPARTMENTS} compartments, not {len(compartments)}",
+            fields["compartments"].heading,
+            "List them with their initial values, as `{S: 762, I: 1}`.",
+        )
+    parameters = words.values(fields["parameters"])
+    infected = [entry.choice(compartments) for entry in fields["infected"].sequence()]
+    flows = {
+        flow_name: _flow(entry, compartments, infected, words)
+        for flow_name, entry in fields["flows"].items().items()
+    }
+    if infected and not any(flow.infects for flow in flows.values()):
+        raise HivfitError(
+            "the model has infected compartments, but no flow infects",
+            fields["infected"].heading,
+            "Add `infects: true` to each flow of new infections.",
+        )
+    return ModelDefinition(
+        name=name,
+        title=fields["title"].text(name),
+        about=fields["about"].text(""),
+        time_unit=fields["time_unit"].choice(DAYS_IN),
+        compartments=compartments,
+        infected=tuple(dict.fromkeys(infected)),
+        parameters=parameters,
+        definitions=words.values(fields["define"]),
+        flows=flows,
+        presets={
+            preset: overrides(entry, parameters, "a parameter")
+            for preset, entry in fields["presets"].items().items()
+        },
+        meanings=words.meanings,
+        symbols=words.symbols,
+    )
+
+
+def overrides(entry: Entry, known: dict[str, Formula], kind: str) -> dict[str, Formula]:
+    """New values for names that must already exist."""
+    for name, value in entry.items().items():
+        if name not in known:
+            raise HivfitError(
+                f"{quoted(name)} is not {kind} of the model", value.heading, suggestion(name, known)
+            )
+    return {name: value.formula() for name, value in entry.items().items()}
+
+
+def check_not_reserved(name: str, place: Place) -> None:
+    if name in RESERVED:
+        raise HivfitError(f"`{name}` is always defined", place, "Choose another name.")
+
+
+class _Words:
+    """Collects the descriptions and symbols that the long form of a value gives."""
+
+    def __init__(self) -> None:
+        self.meanings: dict[str, str] = {}
+        self.symbols: dict[str, str] = {}
+
+    def values(self, section: Entry) -> dict[str, Formula]:
+        formulas = {}
+        for name, entry in section.items().items():
+            if entry.is_mapping:
+                fields = entry.fields(["value"], ["about", "symbol"])
+                self.note(name, fields)
+                entry = fields["value"]
+            formulas[name] = entry.formula()
+        return formulas
+
+    def note(self, name: str, fields: dict[str, Entry]) -> None:
+        for key, collected in (("about", self.meanings), ("symbol", self.symbols)):
+            if text := fields[key].text(""):
+                collected[name] = text
+
+
+def _check_names(sections: list[Entry]) -> None:
+    section_of: dict[str, str] = {}
+    for section in sections:
+        for name, entry in section.named_items().items():
+            check_not_reserved(name, entry.heading)
+            if name in section_of:
+                raise HivfitError(
+                    f"{quoted(name)} is already a name under `{section_of[name]}`",
+                    entry.heading,
+                    "Rename one of them: all of a model's names can appear in expressions.",
+                )
+            section_of[name] = section.key
+
+
+def _flow(
+    entry: Entry, compartments: dict[str, Formula], infected: list[str], words: _Words
+) -> Flow:
+    fields = entry.fields(["rate"], ["from", "to", "infects", "about"])
+    words.note(entry.key, fields)
+    source, target = (
+        None if fields[end].value is None else fields[end].choice(compartments)
+        for end in ("from", "to")
+    )
+    if source == target:
+        raise HivfitError(
+            f"the flow {quoted(entry.key)} moves no one",
+            entry.heading,
+            "Give it a `from`, a `to`, or two different compartments.",
+        )
+    infects = fields["infects"].choice(["true", "false", "vector", "True", "False"], "false")
+    flow = Flow(
+        source, target, fields["rate"].formula(), infects.lower() != "false", infects == "vector"
+    )
+    if flow.infects and infected and target not in infected:
+        raise HivfitError(
+            f"the flow {quoted(entry.key)} infects, but does not lead to an infected compartment",
+            entry.heading,
+            f"Its `to` must be among `infected`: {listing(infected)}.",
+        )
+    return flow

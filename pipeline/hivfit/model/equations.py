@@ -1,0 +1,85 @@
+"""A model with its values filled in: the graph that the solver and R0 both work from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hivfit.language.errors import HivfitError, Place
+from hivfit.language.expression import Formula, Operation
+from hivfit.language.graph import TIME, Node, Symbol, constant, substitute, total, variable
+from hivfit.language.scope import Scope, definition_order
+from hivfit.model.definition import DAYS_IN, ModelDefinition
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a study or a command changes in a model. `given` names are supplied as nodes."""
+
+    values: Mapping[str, Formula] = field(default_factory=dict)
+    initial: Mapping[str, Formula] = field(default_factory=dict)
+    given: Mapping[str, Node] = field(default_factory=dict)
+    start: float = 0.0
+
+
+class Equations:
+    """Rates and slopes are per model time unit, whichever clock `t` follows."""
+
+    def __init__(self, model: ModelDefinition, settings: Settings) -> None:
+        self.model = model
+        self.start = settings.start
+        self.compartments = list(model.compartments)
+        self.scope = model_scope(model, settings)
+        self.initial_formulas = {**model.compartments, **settings.initial}
+        self.initial = self._initial_state()
+        self.rates = {name: self.scope[name] for name in model.flows}
+        self.slopes = [self._slope(name) for name in self.compartments]
+
+    def _slope(self, compartment: str) -> Node:
+        flows = self.model.flows
+        slope = total([self.rates[name] for name in flows if flows[name].target == compartment])
+        for name, flow in flows.items():
+            if flow.source == compartment:
+                slope -= self.rates[name]
+        return slope
+
+    def _initial_state(self) -> list[Node]:
+        """In an initial value, `t` is the start and a compartment is its own initial value."""
+        nodes = {name: self.scope.resolve(f) for name, f in self.initial_formulas.items()}
+        needs = {
+            name: [self.compartments[s.number] for s in sorted(node.inputs) if s.kind == "state"]
+            for name, node in nodes.items()
+        }
+        known = {TIME: constant(self.start)}
+        for name in definition_order(needs, self.initial_formulas):
+            node = known[self.scope[name].symbol] = substitute(nodes[name], known)
+            if node.is_constant and not node.value >= 0:
+                raise HivfitError(
+                    f"the initial value of `{name}` is {node.value:g}",
+                    self.initial_formulas[name].place,
+                    "A compartment must start at zero or more.",
+                )
+        return [known[self.scope[name].symbol] for name in self.compartments]
+
+
+def model_scope(model: ModelDefinition, settings: Settings) -> Scope:
+    given = {
+        "t": variable(TIME),
+        **{unit: constant(days / DAYS_IN[model.time_unit]) for unit, days in DAYS_IN.items()},
+        **{name: variable(Symbol("state", i)) for i, name in enumerate(model.compartments)},
+        **settings.given,
+    }
+    own = {
+        "incidence": _incidence(model),
+        **{name: flow.rate for name, flow in model.flows.items()},
+        **model.definitions,
+        **model.parameters,
+    }
+    formulas = {name: f for name, f in own.items() if name not in settings.values}
+    formulas.update(settings.values)
+    roles = {name: f"{kind} of {model.name}" for name, kind in model.kinds.items()}
+    return Scope(given, {name: f for name, f in formulas.items() if name not in given}, roles)
+
+
+def _incidence(model: ModelDefinition) -> Formula:
+    names = [name for name, flow in model.flows.items() if flow.infects and not flow.is_vector]
+    additions = [Operation("+", 2)] * (len(names) - 1)
+    return Formula(" + ".join(names), Place(model.name), (*names, *additions) if names else (0.0,))

@@ -1,0 +1,38 @@
+title: HIV/AIDS with education and ART
+about: >-
+  Syafi'i, Sabran and Rianjaya (2023), Analisis dinamik model matematika penyebaran penyakit
+  HIV/AIDS dengan edukasi dan ART treatment. Compartments are people.
+time_unit: year
+compartments:
+  S: {value: 129789089, about: Susceptible}
+  Se: {value: 1e8, about: Susceptible and educated, symbol: Sₑ}
+  I: {value: 7195, about: "With HIV, untreated"}
+  T: {value: 0, about: On ART}
+  A: {value: 3716, about: With AIDS}
+infected: [I, T, A]
+parameters:
+  mu: {value: 1 / 67.39, about: Natural death rate, symbol: μ}
+  Lambda: {value: 229.8e6 * mu, about: People born a year, symbol: Λ}
+  beta: {value: 0.3465 / 229.8e6, about: Transmission rate for each pair of people, symbol: β}
+  alpha: {value: 0.2351, about: Rate of education, symbol: α}
+  epsilon: {value: 0.3, about: "Risk of the educated, relative to the others", symbol: ε}
+  Gamma: {value: 0.00036523, about: Rate of starting ART, symbol: Γ}
+  gamma: {value: 0.1882, about: Rate of progression to AIDS when untreated, symbol: γ}
+  sigma: {value: 0.0059, about: Rate of progression to AIDS on ART, symbol: σ}
+  delta: {value: 0.7012, about: Death rate from AIDS, symbol: δ}
+flows:
+  birth: {to: S, rate: Lambda}
+  education: {from: S, to: Se, rate: alpha * S}
+  infection: {from: S, to: I, rate: beta * S * I, infects: true}
+  educated_infection: {from: Se, to: I, rate: epsilon * beta * Se * I, infects: true}
+  art_start: {from: I, to: T, rate: Gamma * I}
+  untreated_aids: {from: I, to: A, rate: gamma * I}
+  treated_aids: {from: T, to: A, rate: sigma * T}
+  aids_death: {from: A, rate: delta * A}
+  death_S: {from: S, rate: mu * S}
+  death_Se: {from: Se, rate: mu * Se}
+  death_I: {from: I, rate: mu * I}
+  death_T: {from: T, rate: mu * T}
+  death_A: {from: A, rate: mu * A}
+presets:
+  endemic: {beta: 1.5 / 229.8e6, epsilon: 0.4, Gamma: 0.3, gamma: 0.05}

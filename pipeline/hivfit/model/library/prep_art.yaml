@@ -1,0 +1,55 @@
+title: HIV/AIDS with PrEP and ART
+about: >-
+  Nur and Prawoto (2026), Dinamika model penularan HIV/AIDS dengan intervensi pre-exposure
+  prophylaxis dan terapi antiretroviral. Compartments are thousands of people. The paper gives
+  only ranges for zeta and varphi; these two values give its results.
+time_unit: month
+compartments:
+  S: {value: 1000, about: Susceptible}
+  P: {value: 750, about: On PrEP}
+  E: {value: 564, about: "Infected, not yet infectious"}
+  I: {value: 355, about: "With HIV, untreated"}
+  A: {value: 150, about: With AIDS}
+  T: {value: 238, about: On ART}
+  C: {value: 90, about: "On ART, with the virus suppressed"}
+infected: [E, I, A, T, C]
+parameters:
+  Lambda: {value: 2.6, about: Entry into the population, symbol: Λ}
+  mu: {value: 0.00208, about: Natural death rate, symbol: μ}
+  beta: {value: 0.0001, about: Transmission rate, symbol: β}
+  eta1: {value: 0.3, about: Relative infectiousness with AIDS, symbol: η₁}
+  eta2: {value: 0.2, about: Relative infectiousness on ART, symbol: η₂}
+  eta3: {value: 0.1, about: Relative infectiousness when suppressed, symbol: η₃}
+  zeta: {value: 0.9, about: Efficacy of PrEP, symbol: ζ}
+  varphi: {value: 0.5, about: Rate of starting PrEP, symbol: φ}
+  kappa: {value: 0.0416, about: Rate of becoming infectious, symbol: κ}
+  tau: {value: 0.5, about: Rate of starting ART, symbol: τ}
+  gamma: {value: 0.033, about: Rate of progression to AIDS when untreated, symbol: γ}
+  phi: {value: 0.052, about: Rate of progression to AIDS on ART, symbol: ϕ}
+  theta: {value: 0.0005, about: Rate of suppression on ART, symbol: θ}
+  sigma: {value: 0.01, about: Death rate from untreated HIV before AIDS, symbol: σ}
+  delta: {value: 0.0391, about: Death rate from AIDS, symbol: δ}
+define:
+  f: {value: beta * (I + eta1 * A + eta2 * T + eta3 * C), about: Force of infection}
+flows:
+  entry: {to: S, rate: Lambda}
+  prep_start: {from: S, to: P, rate: varphi * S}
+  infection: {from: S, to: E, rate: f * S, infects: true}
+  prep_infection: {from: P, to: E, rate: (1 - zeta) * f * P, infects: true}
+  onset: {from: E, to: I, rate: kappa * E}
+  art_start: {from: I, to: T, rate: tau * I}
+  untreated_aids: {from: I, to: A, rate: gamma * I}
+  treated_aids: {from: T, to: A, rate: phi * T}
+  suppression: {from: T, to: C, rate: theta * T}
+  hiv_death: {from: I, rate: sigma * I}
+  aids_death: {from: A, rate: delta * A}
+  death_S: {from: S, rate: mu * S}
+  death_P: {from: P, rate: mu * P}
+  death_E: {from: E, rate: mu * E}
+  death_I: {from: I, rate: mu * I}
+  death_A: {from: A, rate: mu * A}
+  death_T: {from: T, rate: mu * T}
+  death_C: {from: C, rate: mu * C}
+presets:
+  endemic: {beta: 0.007}
+  no_prep: {varphi: 0}

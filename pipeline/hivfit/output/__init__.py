@@ -1,0 +1,1 @@
+"""The result folder, its plots and its report."""

@@ -1,0 +1,1 @@
+"""Study files, priors and noise, and the log posterior that they define."""

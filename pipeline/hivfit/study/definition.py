@@ -1,0 +1,244 @@
+"""A study file, checked and parsed. Its data are read later, by `observations`."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import cast
+
+from hivfit.data.table import Clock
+from hivfit.engine.solver import Tolerance
+from hivfit.language.document import Entry, Fields
+from hivfit.language.errors import HivfitError, Place, quoted, suggestion
+from hivfit.language.expression import Call, Formula, parse_call
+from hivfit.model.definition import ModelDefinition, check_not_reserved, formulas_of, overrides
+from hivfit.study.noise import NOISES, Noise
+from hivfit.study.parameters import Walk, members
+
+KINDS = ("level", "count", "total")
+MOST_ESTIMATED = 200
+REQUIRED_KEYS = ("model", "start", "observe")
+OPTIONAL_KEYS = (
+    *("title", "about", "clock", "set", "initial", "estimate"),
+    *("derive", "r0", "forecast", "sampler", "solver"),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """An observed series."""
+
+    kind: str
+    quantity: Formula
+    noise_name: str
+    noise_arguments: dict[str, Formula]
+    about: str
+    data: Entry
+
+    @property
+    def noise(self) -> Noise:
+        return NOISES[self.noise_name]
+
+    @property
+    def is_counted(self) -> bool:
+        return self.kind != "level"
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [self.quantity, *self.noise_arguments.values()]
+
+
+@dataclass(frozen=True)
+class SamplerSettings:
+    seed: int = 1
+    ess: int = 4000
+    max_solves: int = 10_000_000
+
+
+@dataclass(frozen=True)
+class StudyDefinition:
+    fields: Fields
+    title: str
+    about: str
+    model: ModelDefinition
+    clock: Clock
+    start: float
+    values: dict[str, Formula]
+    initial: dict[str, Formula]
+    estimates: dict[str, Call | Walk]
+    series: dict[str, Series]
+    derived: dict[str, Formula]
+    r0_times: list[float]
+    until: float | None
+    sampler: SamplerSettings
+    tolerance: Tolerance
+
+
+def study_fields(document: Entry) -> Fields:
+    return document.fields(REQUIRED_KEYS, OPTIONAL_KEYS)
+
+
+def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefinition:
+    _check_names(fields, model)
+    clock = cast(Clock, fields["clock"].choice(["calendar", "model"], "calendar"))
+    start = fields["start"].number()
+    if clock == "calendar" and not 1000 <= start < 3000:
+        raise HivfitError(
+            f"`start` must be a year, not {start:g}",
+            fields["start"].place,
+            "For times in the model's own unit, add `clock: model`.",
+        )
+    series = {key: _series(entry) for key, entry in fields["observe"].items().items()}
+    if not series:
+        raise HivfitError(
+            "the study observes nothing", fields["observe"].heading, "Add a series and its data."
+        )
+    return StudyDefinition(
+        fields=fields,
+        title=fields["title"].text(name),
+        about=fields["about"].text(""),
+        model=model,
+        clock=clock,
+        start=start,
+        values=formulas_of(fields["set"]),
+        initial=overrides(fields["initial"], model.compartments, "a compartment"),
+        estimates=_estimates(fields["estimate"]),
+        series=series,
+        derived=formulas_of(fields["derive"]),
+        r0_times=_r0_times(fields["r0"], model, start),
+        until=_until(fields["forecast"], start),
+        sampler=parse_sampler(fields["sampler"]),
+        tolerance=_tolerance(fields["solver"]),
+    )
+
+
+def parse_sampler(entry: Entry) -> SamplerSettings:
+    fields, default = entry.fields([], ["seed", "ess", "max_solves"]), SamplerSettings()
+    return SamplerSettings(
+        fields["seed"].whole_number(default.seed, 0, 2**53 - 1),
+        fields["ess"].whole_number(default.ess, 1, 100_000),
+        fields["max_solves"].whole_number(default.max_solves, 1, 10**12),
+    )
+
+
+def check_settable(name: str, place: Place, model: ModelDefinition) -> None:
+    check_not_reserved(name, place)
+    if name in model.kinds and name not in model.parameters:
+        is_compartment = name in model.compartments
+        raise HivfitError(
+            f"`{name}` is {model.kinds[name]} of {model.name}, not a parameter",
+            place,
+            f"Give its first value under `initial`, as `{name}: {name}0`, and set or estimate that."
+            if is_compartment
+            else "Use another name, or change the model file.",
+        )
+
+
+def _check_names(fields: Fields, model: ModelDefinition) -> None:
+    section_of: dict[str, str] = {}
+    for section in ("set", "estimate", "derive"):
+        for name, entry in fields[section].named_items().items():
+            if name in section_of:
+                raise HivfitError(
+                    f"`{name}` is under both `{section_of[name]}` and `{section}`",
+                    entry.heading,
+                    "Keep one of them.",
+                )
+            section_of[name] = section
+            if section != "derive":
+                check_settable(name, entry.heading, model)
+
+
+def _call(entry: Entry) -> Call:
+    return parse_call(entry.text(), entry.place)
+
+
+def _estimates(section: Entry) -> dict[str, Call | Walk]:
+    estimates = {
+        name: _walk(entry) if entry.is_mapping else _call(entry)
+        for name, entry in section.items().items()
+    }
+    n_names = sum(len(members(name, estimate)) for name, estimate in estimates.items())
+    if n_names > MOST_ESTIMATED:
+        raise HivfitError(
+            f"{n_names} values are estimated, and the limit is {MOST_ESTIMATED}",
+            section.heading,
+            "Use fewer knots, or fix some values under `set`.",
+        )
+    return estimates
+
+
+def _walk(entry: Entry) -> Walk:
+    fields = entry.fields(["walk", "first", "sd"])
+    knots = tuple(float(f"{knot.number():.15g}") for knot in fields["walk"].sequence())
+    if not knots or any(after <= before for before, after in pairwise(knots)):
+        raise HivfitError(
+            f"the knots of the walk `{entry.key}` must rise",
+            fields["walk"].place,
+            "List its times in order, each once, as `[2002, 2010, 2018]`.",
+        )
+    return Walk(knots, _call(fields["first"]), fields["sd"].formula())
+
+
+def _series(entry: Entry) -> Series:
+    fields = entry.fields(["noise"], ["data", *KINDS, "about"])
+    kinds = [kind for kind in KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise HivfitError(
+            f"{quoted(entry.key)} needs exactly one of `level`, `count` and `total`",
+            entry.heading,
+            "`level` is a stock or a share, `count` the events in a period, `total` a running total.",
+        )
+    call = _call(fields["noise"])
+    if call.name not in NOISES:
+        raise HivfitError(
+            f"{quoted(call.name)} is not a kind of noise", call.place, suggestion(call.name, NOISES)
+        )
+    noise = NOISES[call.name]
+    return Series(
+        kind=kinds[0],
+        quantity=fields[kinds[0]].formula(),
+        noise_name=call.name,
+        noise_arguments=call.bind(noise.required, noise.optional),
+        about=fields["about"].text(""),
+        data=fields["data"],
+    )
+
+
+def _r0_times(entry: Entry, model: ModelDefinition, start: float) -> list[float]:
+    times = entry.fields([], ["at"])["at"].sequence()
+    if times and not model.infected:
+        raise HivfitError(
+            f"{model.name} has no R0", entry.heading, "List its `infected` compartments."
+        )
+    for time in times:
+        if time.number() < start:
+            raise HivfitError(
+                f"R0 is asked for at {time.text()}, before the start at {start:g}",
+                time.place,
+                "Choose a later time, or start earlier.",
+            )
+    return list(dict.fromkeys(time.number() for time in times))
+
+
+def _until(entry: Entry, start: float) -> float | None:
+    until = entry.fields([], ["until"])["until"]
+    if until.value is None:
+        return None
+    if until.number() <= start:
+        raise HivfitError(
+            f"the forecast ends at {until.text()}, not after the start at {start:g}",
+            until.place,
+            "`until` is a time, not a length: 2031 is the end of 2030.",
+        )
+    return until.number()
+
+
+def _tolerance(entry: Entry) -> Tolerance:
+    fields = entry.fields([], ["rtol", "atol"])
+    for key, least, most in (("rtol", 1e-12, 1e-3), ("atol", 1e-100, 1e3)):
+        if not least <= fields[key].number(least) <= most:
+            raise HivfitError(
+                f"`{key}` must be from {least:g} to {most:g}, not {fields[key].text()}",
+                fields[key].place,
+                "Leave it out to use the default.",
+            )
+    return Tolerance(fields["rtol"].number(Tolerance().rtol), fields["atol"].number(0.0) or None)

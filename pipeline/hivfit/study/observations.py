@@ -1,0 +1,223 @@
+"""Reads each observed series from its files, and checks it against how it will be fitted."""
+
+import math
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from hivfit.data.periods import Period, period_between
+from hivfit.data.selection import Selection, Wanted, one_per_period, select
+from hivfit.data.table import Clock, Record, Table, load_table, read_time
+from hivfit.language.document import Entry, Fields
+from hivfit.language.errors import HivfitError, listing
+from hivfit.language.scope import Scope
+from hivfit.study.definition import Series, StudyDefinition
+from hivfit.study.noise import GaussianNoise, published_sds
+from hivfit.study.rows import Observations, Row, Rows
+
+DATA_KEYS = ("region", "series", "where", "sum", "scale", "from", "until")
+
+
+@dataclass
+class DataReader:
+    """Reads each file once, and keeps the warnings that the data call for."""
+
+    definition: StudyDefinition
+    folder: Path
+    tables: dict[Path, Table] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def read(self) -> Observations:
+        return {name: self._rows(name, series) for name, series in self.definition.series.items()}
+
+    def _rows(self, name: str, series: Series) -> Rows:
+        if not series.data.is_mapping:
+            raise HivfitError(
+                f"`{name}` does not say where its data are",
+                series.data.heading,
+                "Write `data: {file: cases.csv, series: reports}`.",
+            )
+        fields = series.data.fields(["file"], DATA_KEYS)
+        clock = self.definition.clock
+        records = _scaled(_within(self._selected(fields), fields, clock), fields["scale"])
+        records = [record for record in records if not math.isnan(record.value)]
+        if len(records) <= (series.kind == "total"):
+            raise HivfitError(
+                f"`{name}` has no rows to fit",
+                series.data.heading,
+                "Check `from` and `until`. Empty cells are left out, and a `total` needs two rows.",
+            )
+        for record in records:
+            _check_sign(name, series, record)
+        if series.kind == "total":
+            records = _differenced(name, records, clock)
+        records = [self._from_start(name, series, record) for record in records]
+        for record in records:
+            _check_value(name, series, record)
+        self._check_neighbours(name, series, records)
+        rows = Rows.of([Row(*r.period, r.value, r.lower, r.upper, r.censored) for r in records])
+        _check_published_sd(name, series, rows)
+        return rows
+
+    def _selected(self, fields: Fields) -> list[Record]:
+        records = [r for file in fields["file"].sequence() for r in self._table(file).records]
+        if not records:
+            raise HivfitError("`file` is empty", fields["file"].heading, "Name a CSV file.")
+        selection = Selection(
+            _wanted(fields["region"]) if "region" in fields else None,
+            _wanted(fields["series"]) if "series" in fields else None,
+            {column: _wanted(entry) for column, entry in fields["where"].items().items()},
+            fields["sum"].flag(),
+        )
+        records = select(records, selection)
+        found = dict.fromkeys(record.series for record in records)
+        if selection.series is None and len(found) > 1:
+            raise HivfitError(
+                "the data hold more than one series",
+                fields["file"].heading,
+                f"Choose with `series:` from {listing(found)}.",
+            )
+        return one_per_period(records, selection.add_up)
+
+    def _table(self, file: Entry) -> Table:
+        path = self.folder / file.text().replace("\\", "/")
+        if path not in self.tables:
+            self.tables[path] = load_table(path, self.definition.clock, file.place)
+            self.warnings += self.tables[path].warnings
+        return self.tables[path]
+
+    def _from_start(self, name: str, series: Series, record: Record) -> Record:
+        start, period = self.definition.start, record.period
+        if self.definition.clock == "model" and series.kind != "total":
+            period = period._replace(start=float(np.fmax(period.start, start)))
+        if period.end < start or (series.is_counted and not start <= period.start < period.end):
+            raise HivfitError(
+                f"`{name}` has data for {period.label} ({record.place}), which begins before "
+                f"the start at {start:g}",
+                self.definition.fields["start"].place,
+                "Start earlier, or leave the row out with `from:` in its `data`.",
+            )
+        return replace(record, period=period)
+
+    def _check_neighbours(self, name: str, series: Series, records: list[Record]) -> None:
+        for before, after in pairwise(records):
+            labels = f"{before.period.label} and {after.period.label}"
+            if "rho" in series.noise_arguments and before.period.end == after.period.end:
+                raise HivfitError(
+                    f"`{name}` has `rho`, but {labels} end together", after.place, "Keep one."
+                )
+            if series.is_counted and after.period.start < before.period.end:
+                self.warnings.append(
+                    f"`{name}`: {labels} overlap ({after.place}), so some events count twice."
+                )
+
+
+def _wanted(entry: Entry) -> Wanted:
+    return Wanted([item.text() for item in entry.sequence()] or [entry.text()], entry.place)
+
+
+def _within(records: list[Record], fields: Fields, clock: Clock) -> list[Record]:
+    def beginning(period: Period) -> float:
+        return period.start if clock == "calendar" else period.end
+
+    if "from" in fields:
+        first = read_time(fields["from"].text(), clock, fields["from"].place)
+        records = [record for record in records if beginning(record.period) >= beginning(first)]
+    if "until" in fields:
+        last = read_time(fields["until"].text(), clock, fields["until"].place)
+        records = [record for record in records if record.period.end <= last.end]
+    return records
+
+
+def _scaled(records: list[Record], entry: Entry) -> list[Record]:
+    if entry.value is None:
+        return records
+    if (scale := Scope({}, {}).number(entry.formula())) <= 0:
+        raise HivfitError(f"`scale` is {scale:g}", entry.place, "It must be above zero.")
+
+    def scaled(number: float) -> float:
+        return float(f"{number * scale:.15g}")  # so that 1.1 thousand is a whole number
+
+    return [
+        replace(r, value=scaled(r.value), lower=scaled(r.lower), upper=scaled(r.upper))
+        for r in records
+    ]
+
+
+def _differenced(name: str, records: list[Record], clock: Clock) -> list[Record]:
+    if censored := next((record for record in records if record.censored), None):
+        raise HivfitError(
+            f"`{name}` is a running total, and a censored one cannot be differenced",
+            censored.place,
+            "Leave the row out with `from:`, or empty the cell.",
+        )
+    increments = []
+    for before, after in pairwise(records):
+        if after.value < before.value or after.period.end == before.period.end:
+            raise HivfitError(
+                f"the running total `{name}` goes from {before.value:.15g} in "
+                f"{before.period.label} to {after.value:.15g} in {after.period.label}",
+                after.place,
+                "A total cannot fall, or have two values at once. For events in each period, "
+                "use `count`.",
+            )
+        period = after.period._replace(start=before.period.end)
+        if clock == "calendar":
+            period = period_between(period.start, period.end)
+        change = after.value - before.value
+        increments.append(
+            replace(after, period=period, value=change, lower=math.nan, upper=math.nan)
+        )
+    return increments
+
+
+def _check_sign(name: str, series: Series, record: Record) -> None:
+    if record.value < 0 and (series.is_counted or not isinstance(series.noise, GaussianNoise)):
+        raise HivfitError(
+            f"`{name}` has a negative count, {record.value:.15g}, for {record.period.label}",
+            record.place,
+            "Correct it, or leave the cell empty if it is not known.",
+        )
+
+
+def _check_value(name: str, series: Series, record: Record) -> None:
+    noise, value = series.noise, record.value
+    if record.lower > record.upper:
+        raise HivfitError(
+            f"`{name}` has its lower bound above its upper", record.place, "Exchange them."
+        )
+    if isinstance(noise, GaussianNoise):
+        if noise.domain[0] < value < noise.domain[1]:
+            return
+        hint = (
+            "It needs shares between 0 and 1: for percentages, add `scale: 0.01` to `data`."
+            if series.noise_name == "logit_normal"
+            else "It needs values above zero. For counts with zeros, use `negbin(k)` or `poisson`."
+        )
+    elif record.censored == "below" and value == 0:
+        hint = "No count is below zero."
+    elif record.censored or value.is_integer():
+        return
+    else:
+        hint = (
+            "It needs whole numbers. Write thousands without a separator, or use `lognormal(sd)` "
+            "for estimates and rates."
+        )
+    raise HivfitError(
+        f"`{name}` is {value:.15g} for {record.period.label}, which {series.noise_name} noise "
+        "cannot give",
+        record.place,
+        hint,
+    )
+
+
+def _check_published_sd(name: str, series: Series, rows: Rows) -> None:
+    for formula in series.noise_arguments.values():
+        if "published_sd" in formula.names and np.isnan(published_sds(series.noise, rows)).any():
+            raise HivfitError(
+                f"`published_sd` needs bounds, and no row of `{name}` has them",
+                formula.place,
+                "Add `lower` and `upper` columns to the data, or give the spread as a number.",
+            )

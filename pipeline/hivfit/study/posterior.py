@@ -1,0 +1,95 @@
+"""The log posterior of a study, for a batch of parameter sets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hivfit.engine.solver import FAILURES, Tolerance
+from hivfit.language.graph import Array
+from hivfit.study.predictions import Prediction, Predictor, observed_requests
+from hivfit.study.study import Study
+
+
+@dataclass(frozen=True)
+class SeriesFit:
+    """Arrays are (rows, sets)."""
+
+    expected: Array
+    log_density: Array
+    residuals: Array
+
+
+class Posterior:
+    """A set that cannot be solved, or gives no number, has log posterior −∞ and is counted."""
+
+    def __init__(self, study: Study, tolerance: Tolerance | None = None) -> None:
+        self.study = study
+        self.parameters = study.parameters
+        self.n_solves = 0
+        self.n_failed = 0
+        self._tolerance = tolerance or study.definition.tolerance
+        self._predictor = Predictor(study, observed_requests(study))
+
+    def __call__(self, free: Array) -> Array:
+        """The log density of the free coordinates, given as (sets, names) as emcee has them."""
+        values, log_jacobian = self.parameters.from_free(np.ascontiguousarray(free.T))
+        with np.errstate(all="ignore"):
+            density = self.log_likelihood(values) + self.parameters.log_prior(values) + log_jacobian
+        return np.where(np.isfinite(density), density, -np.inf)
+
+    def log_likelihood(self, values: Array) -> Array:
+        parts = []
+        for batch in self._predictor.batches(values):
+            predictions, solution = self._predictor(batch, self._tolerance)
+            total = np.where(solution.solved, 0.0, np.nan)
+            with np.errstate(all="ignore"):
+                for name, prediction in predictions.items():
+                    total += self._log_density(name, prediction).sum(axis=0)
+            parts.append(total)
+        log_likelihood = np.concatenate(parts)
+        failed = ~(log_likelihood < np.inf)
+        self.n_solves += len(failed)
+        self.n_failed += int(failed.sum())
+        return np.where(failed, -np.inf, log_likelihood)
+
+    def series_fits(self, values: Array) -> dict[str, SeriesFit]:
+        """Row by row. A censored row's residual is the one that gives its log probability."""
+        predictions, _ = self._predictor(values, self._tolerance)
+        fits = {}
+        with np.errstate(all="ignore"):
+            for name, prediction in predictions.items():
+                rows, noise = (
+                    self.study.observations[name],
+                    self.study.definition.series[name].noise,
+                )
+                density = self._log_density(name, prediction)
+                residuals = noise.residuals(rows, prediction.expected, prediction.arguments)
+                side = rows.side[:, None]
+                residuals = np.where(side == 0, residuals, side * np.sqrt(np.abs(2 * density)))
+                fits[name] = SeriesFit(prediction.expected, density, residuals)
+        return fits
+
+    def why_impossible(self, values: Array) -> str | None:
+        """In words, why one set has no finite likelihood."""
+        predictions, solution = self._predictor(values, self._tolerance)
+        if not solution.solved[0]:
+            return f"the model cannot be solved: {FAILURES[int(solution.status[0])]}"
+        for name, fit in self.series_fits(values).items():
+            for index in np.flatnonzero(~np.isfinite(fit.log_density[:, 0]))[:1]:
+                row, series = (
+                    self.study.observations[name].rows[index],
+                    self.study.definition.series[name],
+                )
+                arguments = ", ".join(
+                    f"{key}={array[index, 0]:g}"
+                    for key, array in predictions[name].arguments.items()
+                )
+                return (
+                    f"the model gives {fit.expected[index, 0]:g} for `{name}` in {row.period}, "
+                    f"from which {series.noise_name}({arguments}) cannot give {row.value:g}"
+                )
+        return None
+
+    def _log_density(self, name: str, prediction: Prediction) -> Array:
+        noise, rows = self.study.definition.series[name].noise, self.study.observations[name]
+        return noise.log_density(rows, prediction.expected, prediction.arguments)

@@ -1,0 +1,165 @@
+"""The prior of one estimated name, or of a walk's members, and its map to the whole real line.
+
+Arrays are (members, sets). A "free" value is on the whole line, where the fitting is done.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import expit, log_expit, ndtr, ndtri
+
+from hivfit.language.errors import HivfitError, quoted, suggestion
+from hivfit.language.expression import Call
+from hivfit.language.graph import Array
+from hivfit.language.scope import Scope
+from hivfit.study.distributions import FAMILIES, Distribution, normal_log_density
+
+SMALLEST_TAIL = 1e-300
+
+
+class Prior:
+    size = 1
+
+    def __init__(self, distribution: Distribution, lower: float, upper: float) -> None:
+        self._distribution = distribution
+        self.lower = max(lower, distribution.support[0])
+        self.upper = min(upper, distribution.support[1])
+        self.mass = 1.0
+        if (self.lower, self.upper) != distribution.support:
+            self.mass = float(self._between(self.lower, self.upper))
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return [(self.lower, self.upper)]
+
+    def log_density(self, values: Array) -> Array:
+        """One number for each set."""
+        x = values[0]
+        density = self._distribution.log_density(x) - math.log(self.mass)
+        return np.where(
+            (x >= self.lower) & (x <= self.upper) & ~np.isnan(density), density, -np.inf
+        )
+
+    def residuals(self, values: Array) -> Array:
+        """What least squares adds for this prior: the z-score, for a normal or a lognormal."""
+        distribution = self._distribution
+        peak = np.array([distribution.peak], float)
+        at_peak, at_values = (
+            distribution.log_density(x) + np.log(distribution.weight(x)) for x in (peak, values)
+        )
+        fall = at_peak - at_values
+        # Rounding must not put a slope on a flat prior.
+        return np.sign(values - peak) * np.sqrt(2 * np.where(fall < 1e-13, 0, fall))
+
+    def from_free(self, free: Array) -> tuple[Array, Any]:
+        """The values, and the log of the map's Jacobian for each set."""
+        if math.isfinite(width := self.upper - self.lower):
+            log_jacobian = math.log(width) + 2 * log_expit(free[0]) - free[0]
+            return np.minimum(self.lower + width * expit(free), self.upper), log_jacobian
+        if math.isfinite(self.lower):
+            return self.lower + np.exp(free), free[0]
+        if math.isfinite(self.upper):
+            return self.upper - np.exp(-free), -free[0]
+        return free, 0.0
+
+    def to_free(self, values: Array) -> Array:
+        if not (math.isfinite(self.lower) or math.isfinite(self.upper)):
+            return values
+        free = np.zeros_like(values)
+        for sign, bound in ((1, self.lower), (-1, self.upper)):
+            if math.isfinite(bound):
+                free += sign * np.log(np.maximum(np.abs(values - bound), SMALLEST_TAIL))
+        return free
+
+    def from_scores(self, scores: Array) -> Array:
+        """Standard normal scores become draws from the prior; zeros become its median."""
+        frozen = self._frozen
+        below = frozen.cdf(self.lower) + self.mass * ndtr(scores)
+        above = frozen.sf(self.upper) + self.mass * ndtr(-scores)
+        values = np.where(below < above, frozen.ppf(below), frozen.isf(above))
+        return values.clip(self.lower, self.upper)
+
+    def to_scores(self, values: Array) -> Array:
+        below, above = self._between(self.lower, values), self._between(values, self.upper)
+        tail = np.maximum(np.minimum(below, above) / self.mass, SMALLEST_TAIL)
+        return np.where(below < above, 1, -1) * ndtri(tail)
+
+    @cached_property
+    def _frozen(self) -> Any:
+        return self._distribution.frozen()
+
+    def _between(self, low: Any, high: Any) -> Array:
+        """From the nearer tail, where the difference keeps its digits."""
+        frozen = self._frozen
+        from_below, from_above = (
+            frozen.cdf(high) - frozen.cdf(low),
+            frozen.sf(low) - frozen.sf(high),
+        )
+        return np.where(frozen.cdf(low) < 0.5, from_below, from_above)
+
+
+class WalkPrior:
+    """The first member has a prior of its own; each later one is lognormal about the one before."""
+
+    def __init__(self, first: Prior, knots: Sequence[float], sd: float) -> None:
+        self._first = first
+        self._step_sds = sd * np.sqrt(np.diff(knots))[:, None]
+        self.size = len(knots)
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return self._first.bounds + [(0.0, math.inf)] * (self.size - 1)
+
+    def log_density(self, values: Array) -> Array:
+        steps = normal_log_density(self._steps(values), self._step_sds * values[1:]).sum(axis=0)
+        return self._first.log_density(values) + np.where(np.isnan(steps), -np.inf, steps)
+
+    def residuals(self, values: Array) -> Array:
+        return np.concatenate([self._first.residuals(values[:1]), self._steps(values)])
+
+    def from_free(self, free: Array) -> tuple[Array, Any]:
+        first, log_jacobian = self._first.from_free(free[:1])
+        return np.concatenate([first, np.exp(free[1:])]), log_jacobian + free[1:].sum(axis=0)
+
+    def to_free(self, values: Array) -> Array:
+        later = np.log(np.maximum(values[1:], SMALLEST_TAIL))
+        return np.concatenate([self._first.to_free(values[:1]), later])
+
+    def from_scores(self, scores: Array) -> Array:
+        first = self._first.from_scores(scores[:1])
+        return np.concatenate([first, first * np.exp((self._step_sds * scores[1:]).cumsum(axis=0))])
+
+    def to_scores(self, values: Array) -> Array:
+        return np.concatenate([self._first.to_scores(values[:1]), self._steps(values)])
+
+    def _steps(self, values: Array) -> Array:
+        return np.diff(np.log(values), axis=0) / self._step_sds
+
+
+def build_prior(name: str, call: Call, scope: Scope) -> Prior:
+    if call.name not in FAMILIES:
+        raise HivfitError(
+            f"{quoted(call.name)} is not a prior", call.place, suggestion(call.name, FAMILIES)
+        )
+    family = FAMILIES[call.name]
+    bound = call.bind(family.arguments, ("min", "max"))
+    numbers = {key: scope.number(formula) for key, formula in bound.items()}
+    arguments = [numbers[key] for key in family.arguments]
+    if not family.accepts(*arguments):
+        raise HivfitError(
+            f"the prior of `{name}` cannot be {call.name}({', '.join(f'{a:g}' for a in arguments)})",
+            call.place,
+            f"`{call.name}({', '.join(family.arguments)})` needs {family.rule}.",
+        )
+    lower, upper = numbers.get("min", -math.inf), numbers.get("max", math.inf)
+    prior = Prior(family.build(*arguments), lower, upper)
+    if not (prior.lower < prior.upper and prior.mass > SMALLEST_TAIL):
+        raise HivfitError(
+            f"the prior of `{name}` has nothing between min={lower:g} and max={upper:g}",
+            call.place,
+            "`min` must be below `max`, and the range must hold some of the distribution.",
+        )
+    return prior

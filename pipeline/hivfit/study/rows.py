@@ -1,0 +1,46 @@
+"""The rows of one observed series, ready to fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hivfit.language.graph import Array
+
+SIDES = {"": 0, "below": -1, "above": 1}
+
+
+class Row(NamedTuple):
+    period: str
+    start: float
+    end: float
+    value: float
+    lower: float
+    upper: float
+    censored: str
+
+
+@dataclass(frozen=True)
+class Rows:
+    """In order of their ends. None is missing, and a running total is already differenced."""
+
+    rows: Sequence[Row]
+    start: Array
+    end: Array
+    value: Array
+    lower: Array
+    upper: Array
+    side: Array  # where the true value lies: −1 below `value`, 1 above it, 0 at it
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Rows":
+        start, end, value, lower, upper = np.array([row[1:6] for row in rows], float).T.copy()
+        sides = np.array([SIDES[row.censored] for row in rows])
+        return cls(rows, start, end, value, lower, upper, sides)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+Observations = dict[str, Rows]

@@ -1,0 +1,100 @@
+"""A study with its names resolved: equations, priors, and what each series is compared with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from hivfit.engine.solver import Solver
+from hivfit.language.errors import HivfitError
+from hivfit.language.expression import Formula
+from hivfit.language.graph import Node, Symbol, variable
+from hivfit.model.definition import RESERVED
+from hivfit.model.equations import Equations, Settings
+from hivfit.study.definition import Series, StudyDefinition
+from hivfit.study.parameters import Parameters, Walk, estimated_nodes
+from hivfit.study.rows import Observations
+
+PUBLISHED_SD = Symbol("published_sd")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something to read off a trajectory. A counted one is the solver's integral of that number."""
+
+    node: Node
+    integral: int | None
+    noise_arguments: dict[str, Node]
+
+
+class Study:
+    def __init__(self, definition: StudyDefinition, observations: Observations) -> None:
+        self.definition = definition
+        self.observations = observations
+        model = definition.model
+        # To derive one of the model's own names, as `incidence: incidence`, only reports it.
+        new_names = {
+            name: formula
+            for name, formula in definition.derived.items()
+            if name not in model.kinds and name not in RESERVED
+        }
+        settings = Settings(
+            values=definition.values | new_names,
+            initial=definition.initial,
+            given=estimated_nodes(definition.estimates),
+            start=definition.start,
+        )
+        self.equations = Equations(model, settings)
+        self.scope = self.equations.scope
+        self.parameters = Parameters(definition.estimates, self.scope)
+        self.derived = {name: self.scope.resolve(f) for name, f in definition.derived.items()}
+        counted = [name for name, series in definition.series.items() if series.is_counted]
+        self.quantities = {
+            name: Quantity(
+                self.scope.resolve(series.quantity),
+                counted.index(name) if series.is_counted else None,
+                self._noise_arguments(series),
+            )
+            for name, series in definition.series.items()
+        }
+
+    @cached_property
+    def solver(self) -> Solver:
+        counted = [q.node for q in self.quantities.values() if q.integral is not None]
+        is_calendar = self.definition.clock == "calendar"
+        return Solver(self.equations, counted, self.scope["year"].value if is_calendar else 1.0)
+
+    @property
+    def end_of_data(self) -> float:
+        return max(float(rows.end[-1]) for rows in self.observations.values())
+
+    def names_in_fit(self) -> set[str]:
+        """The names that the posterior depends on."""
+        definition = self.definition
+        formulas = [flow.rate for flow in definition.model.flows.values()]
+        formulas += self.equations.initial_formulas.values()
+        for series in definition.series.values():
+            formulas += series.formulas
+        for estimate in definition.estimates.values():
+            call = estimate.first if isinstance(estimate, Walk) else estimate
+            formulas += [*call.arguments, *call.keywords.values()]
+            formulas += [estimate.sd] if isinstance(estimate, Walk) else []
+        return self.scope.names_behind(formulas)
+
+    def _noise_arguments(self, series: Series) -> dict[str, Node]:
+        local = {"published_sd": variable(PUBLISHED_SD)}
+        nodes = {key: self.scope.resolve(f, local) for key, f in series.noise_arguments.items()}
+        for key, node in nodes.items():
+            _check_noise_argument(key, node, series.noise_arguments[key])
+        return nodes
+
+
+def _check_noise_argument(key: str, node: Node, formula: Formula) -> None:
+    if key == "rho" and (node.varies or PUBLISHED_SD in node.inputs):
+        raise HivfitError(
+            "`rho` cannot change from row to row", formula.place, "Use a number or an estimate."
+        )
+    if node.is_constant and not (abs(node.value) < 1 if key == "rho" else node.value > 0):
+        raise HivfitError(
+            f"`{key}` cannot be {node.value:g}",
+            formula.place,
+            "A correlation lies between -1 and 1." if key == "rho" else "It must be above zero.",
+        )
