@@ -1,5 +1,6 @@
 """A study file, checked and parsed. Its data are read later, by `observations`."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import cast
@@ -15,6 +16,7 @@ from hivfit.study.parameters import Walk, members
 
 KINDS = ("level", "count", "total")
 MOST_ESTIMATED = 200
+SERIES_NAME = re.compile(r"\w([\w -]{0,78}\w)?")  # safe in NetCDF and in a spreadsheet
 REQUIRED_KEYS = ("model", "start", "observe")
 OPTIONAL_KEYS = (
     *("title", "about", "clock", "set", "initial", "estimate"),
@@ -179,6 +181,12 @@ def _walk(entry: Entry) -> Walk:
 
 
 def _series(entry: Entry) -> Series:
+    if not SERIES_NAME.fullmatch(entry.key):
+        raise HivfitError(
+            f"{quoted(entry.key)} cannot name a series",
+            entry.heading,
+            "Use up to 80 letters, digits, spaces, `_` and `-`. Other words can go in its `about`.",
+        )
     fields = entry.fields(["noise"], ["data", *KINDS, "about"])
     kinds = [kind for kind in KINDS if kind in fields]
     if len(kinds) != 1:

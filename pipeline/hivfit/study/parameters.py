@@ -65,7 +65,7 @@ class Parameters:
 
     def vector(self, values: Mapping[str, float]) -> Array:
         """One set, with each name that is not given at its prior median."""
-        medians = self.from_scores(np.zeros((len(self), 1)))[:, 0]
+        medians = self.medians[:, 0]
         chosen = [
             values.get(name, median) for name, median in zip(self.names, medians, strict=True)
         ]
@@ -105,6 +105,14 @@ class Parameters:
 
     def draw(self, n_sets: int, rng: np.random.Generator) -> Array:
         return self.from_scores(rng.standard_normal((len(self), n_sets)))
+
+    @cached_property
+    def medians(self) -> Array:
+        return self.from_scores(np.zeros((len(self), 1)))
+
+    @cached_property
+    def free_middle(self) -> Array:
+        return self.to_free(self.medians)[:, 0]
 
     @cached_property
     def free_scale(self) -> Array:

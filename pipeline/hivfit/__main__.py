@@ -1,0 +1,5 @@
+"""`python -m hivfit`."""
+
+from hivfit.cli.main import main
+
+raise SystemExit(main())

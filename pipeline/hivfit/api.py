@@ -1,0 +1,135 @@
+"""The Python interface. Each function imports what it needs, so importing this costs nothing."""
+
+from __future__ import annotations
+
+import logging
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hivfit.language.document import Entry
+from hivfit.language.errors import Place
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hivfit.model.definition import ModelDefinition
+    from hivfit.model.equations import Equations
+    from hivfit.output.result import Result
+
+Values = Mapping[str, float | str]
+
+
+class Model:
+    """A model, from `load_model`. A value in `set` or `initial` is a number or an expression."""
+
+    def __init__(self, definition: ModelDefinition) -> None:
+        self._definition = definition
+
+    def __repr__(self) -> str:
+        return f"<Model {self._definition.name}: {', '.join(self._definition.compartments)}>"
+
+    def simulate(
+        self,
+        until: float,
+        step: float | None = None,
+        *,
+        preset: str | None = None,
+        set: Values | None = None,
+        initial: Values | None = None,
+    ) -> pd.DataFrame:
+        """A column `t`, from 0 to `until` in the model's time unit, and one for each compartment."""
+        import pandas as pd
+
+        from hivfit.analysis.simulation import simulate
+
+        equations = self._equations(preset, set, initial)
+        times, states = simulate(equations, until, step)
+        return pd.DataFrame({"t": times, **dict(zip(equations.compartments, states, strict=True))})
+
+    def r0(
+        self, *, preset: str | None = None, set: Values | None = None, initial: Values | None = None
+    ) -> float | None:
+        """R0 with the rates at t = 0, or None where the model has none."""
+        from hivfit.analysis.simulation import basic_reproduction_number
+
+        return basic_reproduction_number(self._equations(preset, set, initial))
+
+    def _equations(
+        self, preset: str | None, values: Values | None, initial: Values | None
+    ) -> Equations:
+        from hivfit.analysis.simulation import equations_with
+
+        entries = (
+            Entry.of(values, Place("set"), "set"),
+            Entry.of(initial, Place("initial"), "initial"),
+        )
+        return equations_with(self._definition, preset, *entries)
+
+
+def load_model(model: str | os.PathLike[str]) -> Model:
+    """A built-in model by its name, or a model file by its path."""
+    from hivfit.model.definition import find_model, read_model
+    from hivfit.model.equations import Equations, Settings
+
+    definition = read_model(find_model(model, Path()) if isinstance(model, str) else Path(model))
+    Equations(definition, Settings())  # so that an undefined name is refused now
+    return Model(definition)
+
+
+def read_table(
+    file: str | os.PathLike[str],
+    *,
+    region: str | Sequence[str] | None = None,
+    series: str | Sequence[str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    sum: bool = False,
+) -> pd.DataFrame:
+    """The table that `hivfit read` prints."""
+    import pandas as pd
+
+    from hivfit.data.reading import COLUMNS, tidy_rows
+
+    return pd.DataFrame(tidy_rows(Path(file), region, series, where or {}, sum), columns=COLUMNS)
+
+
+def calibrate(
+    study: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    seed: int | None = None,
+    progress: bool = True,
+) -> Result:
+    """Fits a study file. With `out`, its result folder is kept there, with plots and report."""
+    from hivfit.stages.plan import STAGES
+    from hivfit.stages.runner import run_stages
+
+    stages = [stage for stage in STAGES.values() if out is not None or stage.name != "report"]
+    with tempfile.TemporaryDirectory(prefix="hivfit-") as scratch:
+        folder = Path(scratch if out is None else out)
+        run_stages(stages, Path(study), folder, seed, progress)
+        result = load_result(folder)
+    for warning in result.warnings:
+        logging.getLogger("hivfit").warning(warning)
+    return result
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Reads a result folder."""
+    from hivfit.output.folder import Folder
+    from hivfit.output.result import read_result
+    from hivfit.stages.plan import STAGES
+    from hivfit.stages.stamps import first_stale
+
+    result = read_result(Folder(Path(folder)))
+    if stale := first_stale(
+        Folder(Path(folder)), (s for s in STAGES.values() if s.name != "report")
+    ):
+        logging.getLogger("hivfit").warning(
+            "The files in `%s` do not all belong to one run: `%s` is out of date.",
+            folder,
+            stale.name,
+        )
+    return result

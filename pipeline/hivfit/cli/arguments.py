@@ -1,0 +1,96 @@
+"""The commands and their options."""
+
+from argparse import SUPPRESS, Action, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hivfit.cli import commands
+from hivfit.stages.plan import STAGES
+
+
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # too slow to import for every command
+
+        print(f"hivfit {version('hivfit')}")
+        parser.exit()
+
+
+def build_parser() -> ArgumentParser:
+    # No abbreviations: one that works today would break when another option is added.
+    parser = ArgumentParser(
+        "hivfit", description="Fit compartment models of HIV to data.", allow_abbrev=False
+    )
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=SUPPRESS, help="show the version"
+    )
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, function: Callable[..., Any], purpose: str) -> ArgumentParser:
+        subparser = subparsers.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False
+        )
+        subparser.set_defaults(command=function)
+        return subparser
+
+    command("models", commands.models, "list the built-in models")
+
+    simulate = command("simulate", commands.simulate, "solve a model and print CSV")
+    simulate.add_argument("model", metavar="MODEL", help="a built-in name or a path")
+    simulate.add_argument(
+        "--until", metavar="T", type=float, required=True, help="the last time, in the model's unit"
+    )
+    simulate.add_argument("--step", metavar="DT", type=float, help="the time between rows")
+    simulate.add_argument("--preset", metavar="P", help="a named set of values in the model")
+    _add_assignments(simulate, "--set", "a parameter's value")
+    _add_assignments(simulate, "--initial", "a compartment's initial value")
+
+    read = command("read", commands.read, "print a data file as a tidy table")
+    read.add_argument("file", metavar="FILE", type=Path)
+    read.add_argument("--region", action="append", help="keep this region; may be repeated")
+    read.add_argument("--series", action="append", help="keep this series; may be repeated")
+    _add_assignments(read, "--where", "keep rows with this value", "COL=VALUE")
+    read.add_argument("--sum", action="store_true", help="add up rows that share a period")
+
+    evaluate = command("evaluate", commands.evaluate, "a study's likelihood and fit at one point")
+    evaluate.add_argument("study", metavar="STUDY", type=Path)
+    _add_assignments(evaluate, "--set", "a value, in place of its prior median")
+    evaluate.add_argument("--json", action="store_true", help="print JSON")
+
+    run = command("run", commands.run, "fit a study, without DVC")
+    _add_study_and_folder(run)
+    run.add_argument(
+        "--until", metavar="STAGE", default="report", help="run only this stage and those it needs"
+    )
+    run.add_argument("--seed", metavar="N", type=int, help="in place of the study's seed")
+    run.add_argument("--strict", action="store_true", help="exit 3 if it does not converge")
+
+    stage = command("stage", commands.stage, "run one stage, as dvc.yaml does")
+    stage.add_argument("stage", metavar="STAGE", help=", ".join(STAGES))
+    _add_study_and_folder(stage)
+    return parser
+
+
+def _add_study_and_folder(parser: ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", type=Path, help="a study file")
+    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="the result folder")
+
+
+def _add_assignments(
+    parser: ArgumentParser, flag: str, purpose: str, shape: str = "NAME=VALUE"
+) -> None:
+    def assignment(text: str) -> tuple[str, str]:
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise ArgumentTypeError(f"write {shape}, not {text!r}")
+        return name.strip(), value.strip()
+
+    parser.add_argument(
+        flag,
+        metavar=shape,
+        type=assignment,
+        action="append",
+        default=[],
+        help=f"{purpose}; may be repeated",
+    )

@@ -1,0 +1,117 @@
+"""What each command does. Each imports what it needs, so that `--help` is quick."""
+
+import logging
+from argparse import Namespace
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from hivfit.language.document import Entry
+from hivfit.language.errors import Place
+from hivfit.output.files import csv_text, json_text
+from hivfit.output.wording import figure, findings
+from hivfit.stages.plan import Stage, stage_named, stages_up_to
+
+NOT_CONVERGED = 3
+logger = logging.getLogger("hivfit")
+
+
+def models(_: Namespace) -> None:
+    from hivfit.model.definition import built_in_models, find_model, read_model
+
+    for name in built_in_models():
+        model = read_model(find_model(name, Path()))
+        presets = f"; presets: {', '.join(model.presets)}" if model.presets else ""
+        print(
+            f"{name:<15} {model.title} ({' '.join(model.compartments)}; per {model.time_unit}{presets})"
+        )
+
+
+def simulate(arguments: Namespace) -> None:
+    from hivfit.analysis import simulation
+    from hivfit.model.definition import find_model, read_model
+
+    equations = simulation.equations_with(
+        read_model(find_model(arguments.model, Path())),
+        arguments.preset,
+        _entry(arguments.set, "--set"),
+        _entry(arguments.initial, "--initial"),
+    )
+    times, states = simulation.simulate(equations, arguments.until, arguments.step)
+    print(csv_text(["t", *equations.compartments], zip(times, *states, strict=True)), end="")
+
+
+def read(arguments: Namespace) -> None:
+    from hivfit.data.reading import COLUMNS, tidy_rows
+
+    where = defaultdict(list)
+    for column, value in arguments.where:
+        where[column].append(value)
+    rows = tidy_rows(arguments.file, arguments.region, arguments.series, where, arguments.sum)
+    print(csv_text(COLUMNS, rows), end="")
+
+
+def evaluate(arguments: Namespace) -> None:
+    from hivfit.analysis import evaluation
+    from hivfit.study.loading import load_study
+
+    loaded = load_study(arguments.study)
+    for warning in loaded.warnings:
+        logger.warning(warning)
+    result = evaluation.evaluate(loaded.study, _entry(arguments.set, "--set"))
+    print(json_text(result) if arguments.json else _evaluation_text(result), end="")
+
+
+def run(arguments: Namespace) -> int:
+    stages = stages_up_to(stage_named(arguments.until))
+    converged = _run(stages, arguments, arguments.seed)
+    return NOT_CONVERGED if arguments.strict and not converged else 0
+
+
+def stage(arguments: Namespace) -> None:
+    _run([stage_named(arguments.stage)], arguments, None)
+
+
+def _run(stages: list[Stage], arguments: Namespace, seed: int | None) -> bool:
+    """Says what the stages found, and gives False if they sampled without converging."""
+    from hivfit.analysis.summary import sampler_warnings
+    from hivfit.output.folder import Folder
+    from hivfit.output.spec import ABOUT
+    from hivfit.stages.runner import run_stages
+
+    run_stages(stages, arguments.study, arguments.out, seed, show_progress=True)
+    folder, names = Folder(arguments.out), [stage.name for stage in stages]
+    warnings = [
+        warning
+        for name, file in (("prepare", ABOUT), ("lsq", "lsq.json"), ("r0", "r0.json"))
+        if name in names
+        for warning in folder.read_json(file)["warnings"]
+    ]
+    converged = True
+    if "sample" in names:
+        diagnostics = folder.read_json("diagnostics.json")
+        converged = diagnostics["converged"]
+        warnings += sampler_warnings(diagnostics)
+    for warning in warnings:
+        logger.warning(warning)
+    if "summary" in names:
+        print(findings(folder.read_json("summary.json")))
+    if "report" in names:
+        print(f"Report: {folder.path / 'report.html'}")
+    return converged
+
+
+def _entry(assignments: list[tuple[str, str]], flag: str) -> Entry:
+    return Entry.of(dict(assignments), Place(flag), flag)
+
+
+def _evaluation_text(result: dict[str, Any]) -> str:
+    lines = [f"{key} {result[key]:.4f}" for key in ("log_likelihood", "log_prior", "log_posterior")]
+    lines += ["", *(f"{name} = {value:.6g}" for name, value in result["parameters"].items())]
+    for name, rows in result["predictions"].items():
+        lines += ["", f"{name:<20} {'observed':>14} {'predicted':>14}"]
+        for row in rows:
+            sign = {"below": "<", "above": ">"}.get(row["censored"], "")
+            observed = f"{sign}{row['observed']:,.10g}"
+            lines.append(f"{row['period']:<20} {observed:>14} {figure(row['predicted'], 5):>14}")
+    return "\n".join(lines) + "\n"

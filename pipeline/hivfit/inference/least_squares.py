@@ -1,0 +1,68 @@
+"""Least squares from many starts: the distinct optima, best first."""
+
+import numpy as np
+
+from hivfit.inference.descent import Optimum, descend
+from hivfit.inference.objective import Objective
+from hivfit.inference.progress import progress_bar
+from hivfit.language.errors import HivfitError
+from hivfit.language.graph import Array
+from hivfit.study.posterior import Posterior
+
+N_CANDIDATES = 2048
+N_STARTS = 24
+ROUGH_EVALUATIONS, FINE_EVALUATIONS = 50, 400
+ROUGH_PRECISION, FINE_PRECISION = 1e-2, 1e-8
+WORTH_REFINING = 60.0  # in −2 log posterior, above the best so far
+MOST_OPTIMA = 8
+BARRIER = 0.1
+
+
+def find_optima(objective: Objective, seed: int, show_progress: bool) -> list[Optimum]:
+    starts = _starts(objective, np.random.default_rng([seed, 0]))
+    with progress_bar("least squares", len(starts), "start", show_progress) as bar:
+        rough = []
+        for start in starts:
+            rough.append(descend(objective, start, ROUGH_EVALUATIONS, ROUGH_PRECISION))
+            bar.update()
+        distinct = _distinct(objective, rough)
+        highest = distinct[0].objective + WORTH_REFINING
+        refined = [
+            descend(objective, optimum.point, FINE_EVALUATIONS, FINE_PRECISION)
+            for optimum in distinct
+            if optimum.settled or optimum.objective < highest
+        ]
+    return _distinct(objective, refined)
+
+
+def _starts(objective: Objective, rng: np.random.Generator) -> list[Array]:
+    """The prior's median, its best draws, and as many taken by chance, for their variety."""
+    parameters = objective.parameters
+    values = np.hstack([parameters.medians, parameters.draw(N_CANDIDATES, rng)])
+    posterior = Posterior(objective.posterior.study)
+    free = parameters.to_free(values)
+    heights = posterior(free.T)
+    usable = np.flatnonzero(np.isfinite(heights))
+    if not usable.size:
+        raise HivfitError(
+            f"none of {N_CANDIDATES:,} draws from the priors can give the data. At their medians, "
+            f"{posterior.why_impossible(values[:, :1]) or 'a prior has no density'}",
+            posterior.study.definition.fields["estimate"].heading,
+            "Check the priors, the initial values and the units with `hivfit evaluate`.",
+        )
+    best = usable[np.argsort(-heights[usable], kind="stable")[: N_STARTS // 2]]
+    chosen = list(dict.fromkeys([*best, *usable]))[:N_STARTS]
+    return [free[:, position] for position in chosen]
+
+
+def _distinct(objective: Objective, optima: list[Optimum]) -> list[Optimum]:
+    """Two optima are one if the straight path between them crosses no higher ground."""
+    kept: list[Optimum] = []
+    fractions = np.linspace(0, 1, 18)[1:-1]
+    for optimum in sorted(optima, key=lambda optimum: optimum.objective):
+        paths = (o.point[:, None] + np.outer(optimum.point - o.point, fractions) for o in kept)
+        if all(objective(path).total.max() > optimum.objective + BARRIER for path in paths):
+            kept.append(optimum)
+        if len(kept) == MOST_OPTIMA:
+            break
+    return kept

@@ -1,0 +1,81 @@
+"""The posterior as a sum of squares, on the free scale. Arrays are (names, sets)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hivfit.engine.solver import Tolerance
+from hivfit.language.graph import Array
+from hivfit.study.posterior import Posterior
+from hivfit.study.study import Study
+
+# Differences of solutions need more digits than the sampler does.
+RTOL = 1e-8
+RELATIVE_STEP = 1e-4
+LARGEST_CHANGE = 1e-2  # in the residuals, over one step
+
+
+@dataclass(frozen=True)
+class Terms:
+    """−2 log posterior, up to a constant, is the squares of `data` and `prior`, plus `remainder`.
+
+    The remainder of each series is its normalising term, such as 2 n log(sd). It is no square, but
+    without it an estimated spread would grow without limit.
+    """
+
+    data: Array
+    prior: Array
+    remainder: Array
+
+    @property
+    def total(self) -> Array:
+        with np.errstate(all="ignore"):
+            total = (self.data**2).sum(0) + (self.prior**2).sum(0) + self.remainder.sum(0)
+        return np.where(np.isfinite(total), total, np.inf)
+
+
+class Objective:
+    def __init__(self, study: Study) -> None:
+        own = study.definition.tolerance
+        tightening = min(RTOL / own.rtol, 1)
+        tolerance = Tolerance(own.rtol * tightening, own.atol and own.atol * tightening)
+        self.posterior = Posterior(study, tolerance)
+        self.parameters = study.parameters
+        self._root_n_rows = np.sqrt([len(rows) for rows in study.observations.values()])[:, None]
+
+    def __call__(self, free: Array) -> Terms:
+        values, _ = self.parameters.from_free(free)
+        fits = self.posterior.series_fits(values).values()
+        with np.errstate(all="ignore"):
+            remainders = [(-2 * fit.log_density - fit.residuals**2).sum(axis=0) for fit in fits]
+        data = np.concatenate([fit.residuals for fit in fits])
+        return Terms(data, self.parameters.residuals(values), np.array(remainders))
+
+    def slopes(self, point: Array) -> Terms:
+        """The derivative of each term along each coordinate, from one batch of solves."""
+        steps = RELATIVE_STEP * self.parameters.free_scale
+        slopes = self._differences(point, steps)
+        # Under a very wide prior, a small share of its width is still a long way for the data.
+        with np.errstate(all="ignore"):
+            fitting = np.fmin(steps, LARGEST_CHANGE / np.linalg.norm(slopes.data, axis=0))
+        if (fitting < 0.03 * steps).any():
+            slopes = self._differences(point, np.maximum(fitting, 1e-6 * steps))
+        return slopes
+
+    def spread_rows(self, slopes: Terms) -> Array:
+        """Rows whose squares add the curvature in log(sd) that the residuals alone miss by half."""
+        return 0.5 * slopes.remainder / self._root_n_rows
+
+    def _differences(self, point: Array, steps: Array) -> Terms:
+        """Central differences; one-sided next to a set that cannot be solved."""
+        n = len(point)
+        offsets = np.hstack([np.diag(steps), -np.diag(steps), np.zeros((n, 1))])
+        terms = self(point[:, None] + offsets)
+        usable = np.isfinite(terms.total)
+        distance = steps * np.maximum(usable[:n].astype(int) + usable[n:-1], 1)
+
+        def slope(rows: Array) -> Array:
+            rows = np.where(usable, rows, rows[:, -1:])
+            return (rows[:, :n] - rows[:, n:-1]) / distance
+
+        return Terms(slope(terms.data), slope(terms.prior), slope(terms.remainder))

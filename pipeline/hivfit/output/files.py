@@ -1,0 +1,79 @@
+"""Writes files whole or not at all, and the same bytes on every system."""
+
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from hivfit.language.errors import HivfitError
+from hivfit.language.expression import NUMBER
+from hivfit.language.text_file import shown
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is complete."""
+    scratch = path.with_name(f".{path.name}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def cannot_write(path: Path, error: OSError) -> HivfitError:
+    return HivfitError(
+        f"`{shown(path)}` cannot be written: {os.strerror(error.errno) if error.errno else error}",
+        hint="Close any program that has it open, and check the folder and the space on the disk.",
+    )
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(_strict(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def csv_text(heading: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, heading))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _strict(value: Any) -> Any:
+    """Plain Python values, with null for any number that JSON does not have."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return repr(float(value)).removesuffix(".0") if math.isfinite(value) else ""
+    # A spreadsheet would run such text as a formula.
+    is_formula = value.startswith(FORMULA_STARTS) and not NUMBER.fullmatch(value[1:])
+    return f"'{value}" if is_formula else value

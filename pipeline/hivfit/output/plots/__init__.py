@@ -1,0 +1,1 @@
+"""The plots of a result. Each function gives a finished `Plot`."""

@@ -1,0 +1,137 @@
+"""The estimates: against their priors, against each other, and over the sampler's steps."""
+
+import corner
+import numpy as np
+from matplotlib.figure import Figure
+
+from hivfit.language.errors import shortened
+from hivfit.language.graph import Array
+from hivfit.output.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    Page,
+    Plot,
+    legend_below,
+    panels,
+    plain_ticks,
+)
+from hivfit.output.result import Result
+
+MOST_IN_CORNER = 8
+MOST_PANELS = 60
+N_PRIOR_DRAWS = 40_000
+
+
+def prior_plot(page: Page, result: Result) -> Plot:
+    parameters = page.study.parameters
+    from_prior = parameters.named(parameters.draw(N_PRIOR_DRAWS, np.random.default_rng(0)))
+    names = parameters.names[:MOST_PANELS]
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75)
+    for axes, name in zip(all_axes, names, strict=True):
+        prior, posterior = from_prior[name], result.draws[name].to_numpy()
+        ranges = _range(prior, 0.02), _range(posterior, 0.001)
+        low, high = min(ranges[0][0], ranges[1][0]), max(ranges[0][1], ranges[1][1])
+        is_log = low > 0 and high > 6 * low and np.median(prior) < low + 0.35 * (high - low)
+        spacing = np.geomspace if is_log else np.linspace
+        for draws, ends, style in (
+            (prior, (low, high), {"color": GREY, "alpha": 0.35, "label": "Prior"}),
+            (posterior, ranges[1], {"color": BLUE, "alpha": 0.7, "label": "Posterior"}),
+        ):
+            counts, edges = np.histogram(draws, spacing(*ends, 36))
+            axes.stairs(counts / max(counts.max(), 1), edges, fill=True, **style)
+        axes.set(xscale="log" if is_log else "linear", xlim=(low, high), yticks=[])
+        axes.spines["left"].set_visible(False)
+        axes.set_title(shortened(name, 28))
+        plain_ticks(axes.xaxis, 4)
+    legend_below(figure)
+    return page.finish(
+        figure,
+        "prior_posterior",
+        "Prior against posterior",
+        "Each is drawn to the same height, on a log axis where it spans a wide range. A posterior "
+        "that looks like its prior has learnt little from the data." + _left_out(page, names),
+    )
+
+
+def trace_plot(page: Page, result: Result) -> Plot:
+    names = page.study.parameters.names[:MOST_PANELS]
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75)
+    shape = (result.posterior.sizes["chain"], int(result.posterior.attrs["walkers"]), -1)
+    for axes, name in zip(all_axes, names, strict=True):
+        ensembles = result.draws[name].to_numpy().reshape(shape)
+        for number, (walkers, colour) in enumerate(
+            zip(ensembles, (BLUE, ORANGE, GREEN, PINK), strict=True)
+        ):
+            low, middle, high = np.quantile(walkers, [0.05, 0.5, 0.95], axis=0)
+            axes.plot(walkers[0], color=colour, linewidth=0.5, alpha=0.35)
+            axes.plot(middle, color=colour, linewidth=1.1, label=f"Ensemble {number + 1}")
+            axes.plot(np.column_stack([low, high]), color=colour, linewidth=0.7)
+        axes.set_title(shortened(name, 28))
+        if (cell := axes.get_subplotspec()) is not None and cell.is_last_row():
+            axes.set_xlabel("Kept step")
+        plain_ticks(axes.yaxis, 3)
+    legend_below(figure)
+    return page.finish(
+        figure,
+        "traces",
+        "Traces of the sampler",
+        "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker of "
+        "each, faint. The lines should be level, and the ensembles should agree."
+        + _left_out(page, names),
+    )
+
+
+def corner_plot(page: Page, result: Result) -> Plot:
+    names = _most_correlated(result, page.study.parameters.names)
+    draws = result.draws[names].to_numpy()
+    side = max(6.0, 1.35 * len(names) + 1.5)
+    figure = Figure((side, side))
+    corner.corner(
+        draws,
+        fig=figure,
+        labels=[shortened(name, 20) for name in names],
+        range=[_range(column, 0.002) for column in draws.T],
+        bins=28,
+        color=BLUE,
+        smooth=1.0,
+        levels=(0.5, 0.95),
+        plot_datapoints=False,
+        plot_density=False,
+        fill_contours=True,
+        contour_kwargs={"linewidths": 0.6},
+        max_n_ticks=3,
+        labelpad=0.12 if len(names) > 3 else 0.0,
+        quiet=True,
+    )
+    margin = 1.15 / side
+    figure.subplots_adjust(left=margin, bottom=margin, top=1 - 0.9 / side, right=1 - 0.2 / side)
+    return page.finish(
+        figure,
+        "corner",
+        "Estimates in pairs",
+        "The contours hold 50% and 95% of the draws. A narrow, slanting one means that the data "
+        "know a combination better than either value." + _left_out(page, names, "most correlated"),
+    )
+
+
+def _most_correlated(result: Result, names: list[str]) -> list[str]:
+    if len(names) <= MOST_IN_CORNER:
+        return names
+    correlations = result.draws[::5].corr("spearman").abs().fillna(0).to_numpy()
+    strongest = (correlations - np.eye(len(names))).max(axis=1)
+    return [names[i] for i in sorted(np.argsort(-strongest, kind="stable")[:MOST_IN_CORNER])]
+
+
+def _range(draws: Array, tail: float) -> tuple[float, float]:
+    """Never empty, even for a constant."""
+    low, high = np.quantile(draws[np.isfinite(draws)], [tail, 1 - tail])
+    margin = 0.0 if high - low > 1e-10 * abs(high) else 0.01 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+def _left_out(page: Page, names: list[str], which: str = "first") -> str:
+    n_all = len(page.study.parameters)
+    return f" The {len(names)} {which} of {n_all} are shown." if len(names) < n_all else ""

@@ -1,0 +1,117 @@
+"""The data with the fit and the forecast."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hivfit.analysis.periods import horizon, period_length
+from hivfit.output.plots.style import BLUE, Page, Plot, legend_below, panels, plain_ticks
+from hivfit.output.result import Result
+from hivfit.study.rows import Rows
+
+PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
+
+
+def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
+    study = page.study
+    figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
+    for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
+        length = period_length(study, name) if study.definition.series[name].is_counted else None
+        predictive, expected = (_wide(t, name, length) for t in (result.forecast, result.expected))
+        _band(axes, predictive, 0.025, 0.14, "95% of observations")
+        _band(axes, predictive, 0.25, 0.25, "50% of observations")
+        axes.plot(expected.index, expected[0.5], color=BLUE, label="Model, median")
+        highest = _observations(axes, rows, length)
+        # A forecast can widen a hundredfold, which must not flatten the data.
+        reach = np.nanmax([highest, *expected[0.5]])
+        top = min(axes.get_ylim()[1], 2.5 * reach) if reach > 0 else None
+        axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
+        axes.set_ylabel("Level" if length is None else f"Number per {_period_name(page, length)}")
+        _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+    legend_below(figure)
+    return page.finish(
+        figure,
+        "fit",
+        "Data, fit and forecast",
+        "The bands include the noise of the data. A count for a longer or shorter period than usual "
+        "is drawn as its average rate, with a line across that period; so are the steps of a "
+        "running total. A level is drawn at the end of its period.",
+    )
+
+
+def derived_plot(page: Page, result: Result) -> Plot | None:
+    names = [
+        name for name in result.expected.series.unique() if name not in page.study.observations
+    ]
+    if not names:
+        return None
+    figure, all_axes = panels(len(names), 2, 5.2, 3.0)
+    for axes, name in zip(all_axes, names, strict=True):
+        expected = _wide(result.expected, name, None)
+        _band(axes, expected, 0.025, 0.14, "95% interval")
+        _band(axes, expected, 0.25, 0.25, "50% interval")
+        axes.plot(expected.index, expected[0.5], color=BLUE, label="Median")
+        _finish_panel(page, axes, name, page.study.end_of_data)
+    legend_below(figure)
+    return page.finish(
+        figure, "derived", "Derived quantities", "As the study file defines them under `derive`."
+    )
+
+
+def _wide(table: pd.DataFrame, name: str, length: float | None) -> pd.DataFrame:
+    """A column for each quantile. Counts become rates for `length`, at the middle of the period."""
+    rows = table[table.series == name]
+    if length is None:
+        return rows.pivot(index="end", columns="quantile", values="value")
+    rates = rows.assign(
+        middle=(rows.start + rows.end) / 2, value=rows.value * length / (rows.end - rows.start)
+    )
+    return rates.pivot(index="middle", columns="quantile", values="value")
+
+
+def _band(axes: Axes, wide: pd.DataFrame, tail: float, alpha: float, label: str) -> None:
+    low, high = wide[tail], wide[round(1 - tail, 6)]
+    axes.fill_between(wide.index, low, high, color=BLUE, alpha=alpha, linewidth=0, label=label)
+
+
+def _observations(axes: Axes, rows: Rows, length: float | None) -> float:
+    """Draws them, and gives the highest."""
+    x, scale = rows.end, np.ones(len(rows))
+    if length is not None:
+        x, scale = (rows.start + rows.end) / 2, length / (rows.end - rows.start)
+    y = rows.value * scale
+    ink: dict[str, Any] = {"color": "black", "linewidth": 0.8}
+    if (is_unusual := ~np.isclose(scale, 1)).any():
+        axes.hlines(y[is_unusual], rows.start[is_unusual], rows.end[is_unusual], **ink)
+    if np.isfinite(rows.lower + rows.upper).any():
+        axes.vlines(x, rows.lower * scale, rows.upper * scale, label="Published bounds", **ink)
+    for side, marker, label in ((0, "o", "Data"), (-1, "v", "Below this"), (1, "^", "Above this")):
+        if (chosen := rows.side == side).any():
+            face = "white" if side else "black"
+            axes.plot(
+                x[chosen],
+                y[chosen],
+                marker,
+                color="black",
+                mfc=face,
+                ms=3.5,
+                label=label,
+                clip_on=False,
+            )
+    return float(y.max())
+
+
+def _period_name(page: Page, length: float) -> str:
+    if page.study.definition.clock == "calendar":
+        return PERIOD_NAMES[round(length * 12)]
+    unit = page.study.definition.model.time_unit
+    return unit if length == 1 else f"{length:g} {unit}s"
+
+
+def _finish_panel(page: Page, axes: Axes, title: str, end_of_data: float) -> None:
+    axes.set_title(textwrap.fill(title, 55, max_lines=2), loc="left")
+    page.shade_future(axes, horizon(page.study), end_of_data)
+    plain_ticks(axes.yaxis)

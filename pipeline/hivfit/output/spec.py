@@ -1,0 +1,93 @@
+"""A study as its result folder keeps it: in parts, so that an edit reruns only what it touches.
+
+Each part holds some keys of the study file. A stage puts together only the parts that it declares,
+so it cannot come to depend on another.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from hivfit.language.document import Entry
+from hivfit.language.errors import Place
+from hivfit.language.text_file import shown
+from hivfit.model.definition import parse_model, texts
+from hivfit.output.files import csv_text, json_text
+from hivfit.output.folder import Folder
+from hivfit.study.definition import parse_study, study_fields
+from hivfit.study.rows import Observations, Row, Rows
+from hivfit.study.study import Study
+
+OBSERVATIONS = "observations.csv"
+FIT = "spec/fit.json"
+SAMPLER = "spec/sampler.json"
+R0 = "spec/r0.json"
+FORECAST = "spec/forecast.json"
+DERIVE = "spec/derive.json"
+ABOUT = "spec/about.json"
+
+
+def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
+    """The text of each file that `prepare` writes."""
+    definition, model = study.definition, study.definition.model
+    parts = {
+        FIT: _fit(study),
+        SAMPLER: {"sampler": asdict(definition.sampler)},
+        R0: {"r0": {"at": definition.r0_times}},
+        FORECAST: {"forecast": {"until": definition.until}},
+        DERIVE: {"derive": texts(definition.derived)},
+        ABOUT: {
+            "title": definition.title,
+            "about": definition.about,
+            "model": {"name": model.name, "title": model.title, "about": model.about},
+            "meanings": model.meanings,
+            "series": {name: series.about for name, series in definition.series.items()},
+            "warnings": warnings,
+        },
+    }
+    rows = ([name, *row] for name, series in study.observations.items() for row in series.rows)
+    files = {name: json_text(part) for name, part in parts.items()}
+    return {OBSERVATIONS: csv_text(["series", *Row._fields], rows), **files}
+
+
+def read_study(folder: Folder, files: Iterable[str]) -> Study:
+    """The study from those of `files` that are its parts."""
+    document: dict[str, Any] = {}
+    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE):
+        if name in files:
+            document |= folder.read_json(name)
+    fields = study_fields(Entry.of(document, Place(shown(folder.path / "spec"))))
+    definition = parse_study(fields, parse_model(fields["model"], "the model"), "")
+    return Study(definition, _read_observations(folder))
+
+
+def _fit(study: Study) -> dict[str, Any]:
+    definition, fields = study.definition, study.definition.fields
+    in_fit = study.names_in_fit()
+    return {
+        "model": definition.model.mathematics(),
+        "clock": definition.clock,
+        "start": definition.start,
+        "set": texts(definition.values),
+        "initial": texts(definition.initial),
+        "estimate": fields["estimate"].plain(),
+        "observe": {
+            name: {
+                key: entry.items()[key].text() for key in (definition.series[name].kind, "noise")
+            }
+            for name, entry in fields["observe"].items().items()
+        },
+        "derive": {name: f.text for name, f in definition.derived.items() if name in in_fit},
+        "solver": asdict(definition.tolerance),
+    }
+
+
+def _read_observations(folder: Folder) -> Observations:
+    rows = defaultdict(list)
+    for row in folder.read_rows(OBSERVATIONS):
+        start, end, value, lower, upper = (float(row[key] or "nan") for key in Row._fields[1:6])
+        rows[row["series"]].append(
+            Row(row["period"], start, end, value, lower, upper, row["censored"])
+        )
+    return {name: Rows.of(series) for name, series in rows.items()}

@@ -1,0 +1,60 @@
+"""Figures and findings in words, for the terminal, the plots and the report."""
+
+import math
+from typing import Any
+
+from hivfit.language.errors import printable
+
+INFORMED_BY = {"data": "the data", "both": "data and priors", "prior": "the priors", None: "-"}
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    if value is None or not math.isfinite(value):
+        return "-"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    separator = "," if abs(value) >= 10_000 else ""  # none in what may be a year
+    return f"{round(value, decimals):{separator}.{max(decimals, 0)}f}"
+
+
+def with_interval(summary: dict[str, Any]) -> str:
+    """With digits enough to tell the ends apart, as a year needs."""
+    lower, median, upper = summary["lower"], summary["median"], summary["upper"]
+    if median is None:
+        return "-"
+    ratio = abs(median) / (upper - lower) if upper > lower and median else 1
+    digits = min(max(3, 2 + math.ceil(math.log10(ratio))), 8)
+    return f"{figure(median, digits)} ({figure(lower, digits)} to {figure(upper, digits)})"
+
+
+def chance(probability: float | None) -> str:
+    """Draws cannot show that something is certain."""
+    if probability is None:
+        return "-"
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def moment(t: float, clock: str) -> str:
+    if clock == "model":
+        return f"t = {t:g}"
+    return f"the start of {t:.0f}" if float(t).is_integer() else f"{t:.2f}"
+
+
+def findings(summary: dict[str, Any]) -> str:
+    sampler = summary["sampler"]
+    lines = [
+        printable(summary["title"]),
+        f"{'Converged' if summary['converged'] else 'NOT CONVERGED'}: "
+        f"largest R-hat {figure(sampler['max_rhat'], 4)}, least ESS {figure(sampler['min_ess'])}.",
+    ]
+    for entry in summary["r0"]:
+        value = "none" if entry["median"] is None else with_interval(entry)
+        lines.append(
+            f"R0 at {moment(entry['t'], summary['clock'])}: {value}, "
+            f"informed by {INFORMED_BY[entry['informed_by']]}. "
+            f"Effective number: {with_interval(entry['effective'])}."
+        )
+    return "\n".join(lines)

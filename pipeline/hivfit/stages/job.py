@@ -1,0 +1,20 @@
+"""What a stage is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from hivfit.output.folder import Folder
+from hivfit.output.spec import read_study
+from hivfit.stages.plan import Stage
+from hivfit.study.study import Study
+
+
+@dataclass(frozen=True)
+class Job:
+    stage: Stage
+    folder: Folder
+    show_progress: bool
+
+    @cached_property
+    def study(self) -> Study:
+        return read_study(self.folder, self.stage.reads)

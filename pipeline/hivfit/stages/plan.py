@@ -1,0 +1,57 @@
+"""Which files each stage reads and writes. `dvc.yaml` says the same to DVC."""
+
+from dataclasses import dataclass
+
+from hivfit.language.errors import HivfitError, quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+
+
+def _spec(*parts: str) -> tuple[str, ...]:
+    return ("observations.csv", *(f"spec/{part}.json" for part in ("fit", *parts)))
+
+
+_R0_TABLES = ("r0.csv", "r0_draws.csv")
+_FORECASTS = ("forecast.csv", "expected.csv")
+_DRAWS = ("posterior.nc", "draws.csv")
+
+STAGES = {
+    stage.name: stage
+    for stage in (
+        Stage("prepare", (), _spec("sampler", "r0", "forecast", "derive", "about")),
+        Stage("lsq", _spec("sampler"), ("lsq.json",)),
+        Stage("sample", (*_spec("sampler"), "lsq.json"), (*_DRAWS, "diagnostics.json")),
+        Stage("r0", (*_spec("sampler", "r0", "forecast"), "draws.csv"), (*_R0_TABLES, "r0.json")),
+        Stage("forecast", (*_spec("sampler", "forecast", "derive"), "draws.csv"), _FORECASTS),
+        Stage(
+            "summary",
+            (*_spec("derive", "about"), "lsq.json", "draws.csv", "diagnostics.json", "r0.json"),
+            ("summary.json", "metrics.json"),
+        ),
+        Stage(
+            "report",
+            (*_spec("forecast", "about"), *_DRAWS, *_R0_TABLES, *_FORECASTS, "summary.json"),
+            ("report.html",),
+        ),
+    )
+}
+
+
+def stage_named(name: str) -> Stage:
+    if name not in STAGES:
+        raise HivfitError(f"there is no stage {quoted(name)}", hint=suggestion(name, STAGES))
+    return STAGES[name]
+
+
+def stages_up_to(last: Stage) -> list[Stage]:
+    """The stage and those that it needs, in order."""
+    needed = [last]
+    for stage in reversed(STAGES.values()):
+        if any(set(stage.writes) & set(later.reads) for later in needed):
+            needed.append(stage)
+    return needed[::-1]

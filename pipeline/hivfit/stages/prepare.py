@@ -1,0 +1,58 @@
+"""Checks the study and its data, and writes what the later stages read."""
+
+import logging
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hivfit.analysis.periods import period_edges, period_length
+from hivfit.language.document import Entry
+from hivfit.language.errors import HivfitError, Place
+from hivfit.language.text_file import shown
+from hivfit.model.definition import LIBRARY
+from hivfit.output.files import write_text
+from hivfit.output.folder import Folder
+from hivfit.output.spec import spec_files
+from hivfit.study.definition import parse_sampler
+from hivfit.study.loading import load_study
+from hivfit.study.study import Study
+
+WATCHED_BY_DVC = ("data", "models")
+logger = logging.getLogger("hivfit")
+
+
+@dataclass(frozen=True)
+class Spec:
+    files: dict[str, str]
+    sources: list[Path]
+
+
+def resolve(path: Path, seed: int | None) -> Spec:
+    loaded = load_study(path)
+    study, definition = loaded.study, loaded.study.definition
+    if not definition.estimates:
+        raise HivfitError(
+            "the study estimates nothing",
+            definition.fields["estimate"].heading,
+            "Give at least one name a prior under `estimate`.",
+        )
+    for name in study.observations:
+        period_edges(study, period_length(study, name))  # too long a forecast is refused now
+    if seed is not None:
+        seed = parse_sampler(Entry.of({"seed": seed}, Place("--seed"))).seed
+        sampler = replace(definition.sampler, seed=seed)
+        study = Study(replace(definition, sampler=sampler), study.observations)
+    return Spec(spec_files(study, loaded.warnings), loaded.files)
+
+
+def write(spec: Spec, folder: Folder) -> None:
+    for name, text in spec.files.items():
+        write_text(folder.path / name, text)
+    if dvc_root := os.environ.get("DVC_ROOT"):
+        watched = [LIBRARY, *(Path(dvc_root, name) for name in WATCHED_BY_DVC)]
+        for source in spec.sources:
+            if not any(source.resolve().is_relative_to(place.resolve()) for place in watched):
+                logger.warning(
+                    "DVC will not notice edits to `%s`. Move it to `data/` or `models/`.",
+                    shown(source),
+                )

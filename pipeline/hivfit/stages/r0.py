@@ -1,0 +1,42 @@
+"""The posterior of R0 and of the effective number."""
+
+from hivfit.analysis.reproduction import ReproductionNumbers
+from hivfit.analysis.statistics import INTERVAL, interval
+from hivfit.stages.job import Job
+
+HEADING = (
+    "t",
+    *INTERVAL,
+    "p_below_1",
+    "share_undefined",
+    *(f"effective_{key}" for key in INTERVAL),
+)
+
+
+def run(job: Job) -> None:
+    """For a model with no infected compartments the tables have headings and no rows."""
+    study, folder = job.study, job.folder
+    asked, curve, summary = [], [], {"r0": [], "warnings": []}
+    if study.definition.model.infected:
+        draws, numbers = folder.read_draws(), ReproductionNumbers(study)
+        asked = numbers.at_asked_times(draws)
+        curve = numbers.over_time(draws, asked)
+        summary = numbers.summarise(asked, draws, study.definition.sampler.seed)
+    rows = (
+        [
+            at.t,
+            *interval(at.basic).values(),
+            at.p_below_1,
+            at.share_undefined,
+            *interval(at.effective).values(),
+        ]
+        for at in curve
+    )
+    columns = {
+        f"{name}[{at.t:.15g}]": draws.tolist()
+        for at in asked
+        for name, draws in (("r0", at.basic), ("effective", at.effective))
+    }
+    folder.write_csv("r0.csv", HEADING, rows)
+    folder.write_csv("r0_draws.csv", list(columns) or ["r0"], zip(*columns.values(), strict=True))
+    folder.write_json("r0.json", summary)

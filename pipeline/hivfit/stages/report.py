@@ -1,0 +1,31 @@
+"""The plots and the page that shows them."""
+
+from hivfit.output.files import write_bytes, write_text
+from hivfit.output.plots.parameters import corner_plot, prior_plot, trace_plot
+from hivfit.output.plots.reproduction import course_plot, distribution_plot
+from hivfit.output.plots.series import derived_plot, fit_plot
+from hivfit.output.plots.style import Page, house_style
+from hivfit.output.report import report_page
+from hivfit.output.result import read_result
+from hivfit.output.spec import ABOUT
+from hivfit.stages.job import Job
+
+
+def run(job: Job) -> None:
+    result, about = read_result(job.folder), job.folder.read_json(ABOUT)
+    page = Page(job.study, about["title"], result.converged)
+    has_r0 = bool(result.summary["r0"])
+    with house_style():
+        drawn = [
+            fit_plot(page, result, about["series"]),
+            distribution_plot(page, result) if has_r0 else None,
+            course_plot(page, result) if has_r0 else None,
+            derived_plot(page, result),
+            prior_plot(page, result),
+            corner_plot(page, result),
+            trace_plot(page, result),
+        ]
+    plots = [plot for plot in drawn if plot is not None]
+    for plot in plots:
+        write_bytes(job.folder.path / "plots" / f"{plot.name}.png", plot.png)
+    write_text(job.folder.path / "report.html", report_page(result.summary, about, plots))

@@ -1,0 +1,36 @@
+"""Records what each stage read and wrote, so that results of different studies never mix."""
+
+import hashlib
+from collections.abc import Iterable
+
+from hivfit.language.errors import HivfitError
+from hivfit.output.folder import Folder
+from hivfit.stages.plan import Stage
+
+
+def write_stamp(folder: Folder, stage: Stage) -> None:
+    folder.write_json(_name(stage), _hashes(folder, stage))
+
+
+def first_stale(folder: Folder, stages: Iterable[Stage]) -> Stage | None:
+    """The first that has not run, was cut short, or whose files have changed since."""
+    for stage in stages:
+        try:
+            if folder.read_json(_name(stage)) != _hashes(folder, stage):
+                return stage
+        except HivfitError:
+            return stage
+    return None
+
+
+def _name(stage: Stage) -> str:
+    return f"stamps/{stage.name}.json"
+
+
+def _hashes(folder: Folder, stage: Stage) -> dict[str, str]:
+    hashes = {}
+    for name in (*stage.reads, *stage.writes):
+        with folder.reading(name) as path:
+            # Git on Windows may change a text file's line ends, and nothing else.
+            hashes[name] = hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    return hashes

@@ -1,0 +1,50 @@
+"""Gathers the findings, and the few of them that DVC shows as metrics."""
+
+from typing import Any
+
+from hivfit.analysis.summary import describe_derived, describe_parameters, sampler_warnings
+from hivfit.output.folder import FORMAT
+from hivfit.output.spec import ABOUT
+from hivfit.stages.job import Job
+
+
+def run(job: Job) -> None:
+    study, folder = job.study, job.folder
+    about, lsq, diagnostics, r0 = map(
+        folder.read_json, (ABOUT, "lsq.json", "diagnostics.json", "r0.json")
+    )
+    draws = folder.read_draws()
+    summary = {
+        "format": FORMAT,
+        "title": about["title"],
+        "clock": study.definition.clock,
+        "converged": diagnostics["converged"],
+        "warnings": [
+            *sampler_warnings(diagnostics),
+            *about["warnings"],
+            *lsq["warnings"],
+            *r0["warnings"],
+        ],
+        "r0": r0["r0"],
+        "parameters": describe_parameters(study, draws, diagnostics, diagnostics["seed"]),
+        "derived": describe_derived(study, draws),
+        "sampler": {k: v for k, v in diagnostics.items() if k not in ("converged", "parameters")},
+    }
+    folder.write_json("summary.json", summary)
+    folder.write_json("metrics.json", _metrics(summary))
+
+
+def _metrics(summary: dict[str, Any]) -> dict[str, Any]:
+    """DVC skips lists and makes a column of every other number, so it gets a short, flat file."""
+    metrics = {key: summary["sampler"][key] for key in ("max_rhat", "min_ess")}
+    metrics["converged"] = summary["converged"]
+    if summary["r0"]:
+        latest = max(summary["r0"], key=lambda entry: entry["t"])
+        metrics |= {
+            "r0": latest["median"],
+            "r0_at": latest["t"],
+            "r0_lower": latest["lower"],
+            "r0_upper": latest["upper"],
+            "r_effective": latest["effective"]["median"],
+        }
+    return metrics
