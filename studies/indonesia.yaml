@@ -1,58 +1,120 @@
-title: Indonesia
+title: HIV in Indonesia since 1990, with ART and PrEP
+about: |
+  Infections, people with HIV and deaths are UNAIDS estimates. They are the smooth output of another model, so this fit restates those estimates and does not check them. ART, PrEP and HIV reports are programme counts. A report is a diagnosis, so reports can rise while infections fall.
+  The model is one well-mixed population of adults at risk. R0 at each date freezes that date's rates for ever, and no one in the model stops ART or PrEP. So the latest R0 counts on far more PrEP than there is: for the present, read the effective number. A national figure below 1 can hide a growing epidemic in one group or province.
+  To match the deaths, the fit needs untreated people to live longer than its priors expect, which raises the early R0. The forecast lets each rate wander from its last value, and assumes no trend.
 model: prep_art
 start: 1990
+
+# The paper's values are illustrations, per month and in thousands of people. Here compartments are
+# people. Every value and prior is an assumption unless it names a source. Two values are kept from
+# the paper: PrEP prevents 90% of infections (zeta), and ART before suppression 80% (eta2).
 set:
-  at_risk: 6.5e6
-  N: S + P + E + I + A + T + C
+  # Adults at risk in 2006 (`adults_at_risk` in data/kemenkes.csv), held steady. Among all adults,
+  # the users of PrEP would be too few to matter.
+  at_risk: 6503430
   Lambda: mu * at_risk
   mu: other_deaths / year
-  beta: contact / year / N
+  # Partners do not multiply with the population, so transmission goes by share, not by number.
+  beta: contact / year / (S + P + E + I + A + T + C)
+  # The paper's 0.3 for AIDS is raised: fewer contacts, but a higher viral load.
+  eta1: 1
+  # The paper's 0.1 is dropped: people whose virus is suppressed do not pass it on by sex.
+  eta3: 0
+  # Infectious after three months. The paper's two years is far too long for HIV.
   kappa: 4 / year
   gamma: progression / year
   delta: aids_mortality / year
+  # All deaths from HIV pass through AIDS, as UNAIDS counts them. The paper adds 12% a year before.
   sigma: 0
+  # ART from 2004. The paper treats everyone within two months, but under half are on ART today.
   tau: step(t - 2004) * art_uptake / year
+  # On ART, suppression takes a year and one in twenty fails first. In the paper 99% fail first.
   theta: 1 / year
   phi: 0.05 / year
-  eta1: 1
-  eta3: 0
-  varphi: step(t - 2021) * prep_uptake / year
+  # The counts of PrEP users begin in 2022 and leap sixfold in 2024, so there are two phases. The
+  # paper puts everyone on PrEP within two months.
+  varphi: step(t - 2022) * (prep_pilot + step(t - 2024) * (prep_uptake - prep_pilot)) / year
 initial: {S: at_risk, P: 0, E: 0, I: seed, A: 0, T: 0, C: 0}
+
 estimate:
+  # People with HIV in 1990. UNAIDS says only "under 500".
   seed: lognormal(log(200), 1)
+  # Yearly deaths from other causes, among adults who are mostly young. The paper's 2.5% would remove
+  # 14,000 people with HIV a year, and the UNAIDS series leave room for only a few thousand.
   other_deaths: lognormal(log(0.01), 0.5)
+  # Untreated, about eight years to AIDS, and two more to death. The paper has 2.5 and 2.1 years.
   progression: lognormal(log(1 / 8), 0.3)
   aids_mortality: lognormal(log(1 / 2), 0.5)
-  contact: {walk: [1990, 1995, 1999, 2001, 2003, 2006, 2010, 2015, 2020, 2026, 2031], first: "lognormal(log(0.5), 0.5)", sd: 0.2}
-  art_uptake: {walk: [2004, 2011, 2018, 2022, 2025, 2031], first: "lognormal(log(0.02), 1)", sd: 0.25}
-  diagnosis: {walk: [2008, 2013, 2019, 2021, 2025, 2031], first: "lognormal(log(0.05), 1)", sd: 0.15}
-  prep_uptake: {walk: [2023, 2025, 2031], first: "lognormal(log(0.001), 1.5)", sd: 0.5}
+  # Infections a year from one untreated person. It starts near the 50% yearly growth of the 1990s,
+  # and may change by a fifth in a year. Knots are closer about 2001, where the estimates leap.
+  contact:
+    walk: [1990, 1995, 1999, 2001, 2003, 2006, 2010, 2015, 2020, 2026, 2031]
+    first: lognormal(log(0.5), 0.5)
+    sd: 0.2
+  # Yearly starts of ART among the untreated: few at first. Programmes change faster than behaviour.
+  art_uptake:
+    walk: [2004, 2011, 2018, 2022, 2025, 2031]
+    first: lognormal(log(0.02), 1)
+    sd: 0.25
+  # Yearly reports for each untreated person: a few in a hundred at first. The knots at 2019 and
+  # 2021 allow for the fall in testing.
+  diagnosis:
+    walk: [2008, 2013, 2019, 2021, 2025, 2031]
+    first: lognormal(log(0.05), 1)
+    sd: 0.15
+  # Yearly starts of PrEP among those at risk: from hundreds of people to a hundred thousand.
+  # Later it may drift as ART uptake does.
+  prep_pilot: lognormal(log(0.001), 1.5)
+  prep_uptake:
+    walk: [2025, 2031]
+    first: lognormal(log(0.001), 1.5)
+    sd: 0.25
+  # A smooth estimate that is high in one year is high in the next.
   rho: beta(8, 2)
+  # The ART count is rounded to two digits; reports jump by tens of percent with testing campaigns.
   sd_art: lognormal(log(0.05), 0.5)
   sd_reports: lognormal(log(0.15), 0.5)
+
+# UNAIDS's own bounds give the spread of its estimates. The programme counts are too short to
+# estimate a correlation, so half is assumed.
 observe:
   new_infections:
+    about: New infections (UNAIDS)
     data: {file: ../data/unaids.csv, series: new_infections}
     count: incidence
     noise: lognormal(published_sd, rho=rho)
   plhiv:
+    about: People with HIV (UNAIDS)
     data: {file: ../data/unaids.csv, series: plhiv}
     level: E + I + A + T + C
     noise: lognormal(published_sd, rho=rho)
   aids_deaths:
+    about: AIDS deaths (UNAIDS)
     data: {file: ../data/unaids.csv, series: aids_deaths}
     count: aids_death
     noise: lognormal(published_sd, rho=rho)
   on_art:
+    about: People on ART (UNAIDS)
     data: {file: ../data/unaids.csv, series: on_art}
     level: T + C
     noise: lognormal(sd_art, rho=0.5)
   prep_users:
+    about: People on PrEP (UNAIDS)
     data: {file: ../data/unaids.csv, series: prep_users}
     level: P
+    # Wide, as a year's users need not all be on PrEP at its end.
     noise: lognormal(0.3)
   hiv_reports:
+    # The model has no flow for diagnosis, so reports are a rate times the untreated.
+    about: HIV reports (Kemenkes)
     data: {file: ../data/kemenkes.csv, region: Indonesia, series: hiv_reports}
     count: diagnosis / year * (I + A)
     noise: lognormal(sd_reports, rho=0.5)
+
+derive:
+  share_on_art: (T + C) / (E + I + A + T + C)
+  transmission_a_year: contact
+  years_untreated_to_death: 1 / progression + 1 / aids_mortality
+
 forecast: {until: 2031}

@@ -1,22 +1,47 @@
 title: Reported HIV and AIDS in Indonesia, with constant rates
+about: |
+  This fit describes the reported epidemic, which testing drives as much as transmission does. It treats each HIV report as a new infection, but a report is a diagnosis: reports doubled from 2013 to 2024, while UNAIDS estimates that new infections halved. Its R0 is therefore that of the reports, and its forecast only carries their growth forward. For transmission, see the `indonesia` study.
+  Rates are constant, so the fit cannot follow the fall in testing in 2020 and 2021. Education and ART keep the paper's values, so that R0 can be set beside the paper's 0.58. The paper's ART uptake is far below what clinics report, and a realistic one would bring R0 much nearer to 1.
 model: education_art
 start: 2008
 set:
-  beta: contact / 229.8e6
-initial: {I: hiv_2008, A: 4943}
+  beta: contact / 229.8e6  # the paper's form: a yearly rate over its population
+  Gamma: 0.00036523        # the paper's ART uptake, repeated here so that it is easy to vary
+initial:
+  I: hiv_2008
+  A: 3716                  # the paper's. People stay here 1.4 years, so it is soon forgotten
+
+# Every prior is an assumption.
 estimate:
+  # These two are centred on the paper's values, and allow seven times more or less.
   contact: lognormal(log(0.3465), 1)
   gamma: lognormal(log(0.1882), 1)
+  # People with HIV at the start: about two years of reports then. The paper's 7195 has no date.
   hiv_2008: lognormal(log(20000), 1)
+  # k = 30 is a scatter of 18% about a smooth curve; the range runs from 7% to 50%.
   k_hiv: lognormal(log(30), 1)
   k_aids: lognormal(log(30), 1)
+
 observe:
   hiv_reports:
+    about: HIV reports (Kemenkes)
     data: {file: ../data/kemenkes.csv, region: Indonesia, series: hiv_reports}
     count: incidence
     noise: negbin(k_hiv)
-  aids_reports:
-    data: {file: [../data/kemenkes.csv, ../data/siha_2022.csv], region: Indonesia, series: aids_total}
+  aids_total:
+    about: AIDS reports (steps of the running total)
+    data:
+      file: [../data/kemenkes.csv, ../data/siha_2022.csv]
+      region: Indonesia
+      series: aids_total
     total: untreated_aids + treated_aids
     noise: negbin(k_aids)
+  odhiv_reported:
+    # SIHA calls this cumulative, but it is far below the sum of all reports, and close to the
+    # number diagnosed and alive. It is read as the latter; the wide noise is for that doubt.
+    about: People reported and living with HIV (SIHA)
+    data: {file: ../data/siha_2022.csv, series: odhiv_reported}
+    level: I + T + A
+    noise: lognormal(0.2)
+
 forecast: {until: 2031}

@@ -44,7 +44,7 @@ def sample(study: Study, optima: Mixture, settings: SamplerSettings, show_progre
     # the time and not the draws.
     with (
         ThreadPoolExecutor(min(N_ENSEMBLES, os.cpu_count() or 1)) as pool,
-        progress_bar("warm-up", settings.max_solves, "solve", show_progress) as bar,
+        progress_bar("warm-up", None, "solve", show_progress) as bar,
     ):
         run = _Run(study, optima, settings, pool, bar)
         run.warm_up()
@@ -64,7 +64,7 @@ class _Run:
         affordable = settings.max_solves // (N_ENSEMBLES * 40)
         self._n_walkers = max(min(usual, affordable), 2 * size + 2, 8)
         self._solves_per_step = N_ENSEMBLES * self._n_walkers
-        self._most_kept = max(48, math.ceil(6 * settings.ess / self._solves_per_step))
+        self._most_kept = max(32, math.ceil(6 * settings.ess / self._solves_per_step))
         self._posteriors = [Posterior(study) for _ in range(N_ENSEMBLES)]
         self._ensembles = [
             Ensemble(posterior, optima, self._n_walkers, [settings.seed, 1, number])

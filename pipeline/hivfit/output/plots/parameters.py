@@ -1,6 +1,7 @@
 """The estimates: against their priors, against each other, and over the sampler's steps."""
 
-import corner
+import warnings
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -19,6 +20,9 @@ from hivfit.output.plots.style import (
     plain_ticks,
 )
 from hivfit.output.result import Result
+
+with warnings.catch_warnings(action="ignore"):  # it imports ArviZ, if present, which prints news
+    import corner
 
 MOST_IN_CORNER = 8
 MOST_PANELS = 60
@@ -93,7 +97,7 @@ def corner_plot(page: Page, result: Result) -> Plot:
         draws,
         fig=figure,
         labels=[shortened(name, 20) for name in names],
-        range=[_range(column, 0.002) for column in draws.T],
+        range=[_range(column, 0.002, padding=0.08) for column in draws.T],
         bins=28,
         color=BLUE,
         smooth=1.0,
@@ -107,7 +111,7 @@ def corner_plot(page: Page, result: Result) -> Plot:
         quiet=True,
     )
     margin = 1.15 / side
-    figure.subplots_adjust(left=margin, bottom=margin, top=1 - 0.9 / side, right=1 - 0.2 / side)
+    figure.subplots_adjust(left=margin, bottom=margin, top=1 - 0.9 / side, right=1 - 0.2 / side, wspace=0.14, hspace=0.14)
     return page.finish(
         figure,
         "corner",
@@ -125,10 +129,11 @@ def _most_correlated(result: Result, names: list[str]) -> list[str]:
     return [names[i] for i in sorted(np.argsort(-strongest, kind="stable")[:MOST_IN_CORNER])]
 
 
-def _range(draws: Array, tail: float) -> tuple[float, float]:
+def _range(draws: Array, tail: float, padding: float = 0.0) -> tuple[float, float]:
     """Never empty, even for a constant."""
     low, high = np.quantile(draws[np.isfinite(draws)], [tail, 1 - tail])
-    margin = 0.0 if high - low > 1e-10 * abs(high) else 0.01 * abs(high) or 1.0
+    is_constant = high - low <= 1e-10 * abs(high)
+    margin = (0.01 * abs(high) or 1.0) if is_constant else padding * (high - low)
     return low - margin, high + margin
 
 

@@ -23,11 +23,11 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
         predictive, expected = (_wide(t, name, length) for t in (result.forecast, result.expected))
         _band(axes, predictive, 0.025, 0.14, "95% of observations")
         _band(axes, predictive, 0.25, 0.25, "50% of observations")
-        axes.plot(expected.index, expected[0.5], color=BLUE, label="Model, median")
+        _medians(axes, expected[0.5], predictive[0.5], float(rows.end[-1]))
         highest = _observations(axes, rows, length)
         # A forecast can widen a hundredfold, which must not flatten the data.
         reach = np.nanmax([highest, *expected[0.5]])
-        top = min(axes.get_ylim()[1], 2.5 * reach) if reach > 0 else None
+        top = min(axes.get_ylim()[1], 3 * reach) if reach > 0 else None
         axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
         axes.set_ylabel("Level" if length is None else f"Number per {_period_name(page, length)}")
         _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
@@ -75,6 +75,15 @@ def _wide(table: pd.DataFrame, name: str, length: float | None) -> pd.DataFrame:
 def _band(axes: Axes, wide: pd.DataFrame, tail: float, alpha: float, label: str) -> None:
     low, high = wide[tail], wide[round(1 - tail, 6)]
     axes.fill_between(wide.index, low, high, color=BLUE, alpha=alpha, linewidth=0, label=label)
+
+
+def _medians(axes: Axes, expected: pd.Series, predictive: pd.Series, end_of_data: float) -> None:
+    """With correlated noise a forecast starts from the last row, and so not from the model."""
+    fitted = expected[expected.index <= end_of_data]
+    axes.plot(fitted, color=BLUE, label="Fit, median")
+    if len(fitted) < len(predictive):
+        joined = pd.concat([fitted.tail(1), predictive.iloc[len(fitted) :]])
+        axes.plot(joined, "--", color=BLUE, label="Forecast, median")
 
 
 def _observations(axes: Axes, rows: Rows, length: float | None) -> float:

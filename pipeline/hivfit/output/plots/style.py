@@ -102,15 +102,16 @@ def plain_ticks(axis: Axis, n_ticks: int = 5) -> None:
     """Whole labels, with no offset or power of ten set apart in a corner."""
     if axis.get_scale() == "log":
         low, high = axis.get_view_interval()
-        per_decade = (1.0, 2.0, 5.0) if high / low < 10 ** (n_ticks / 3) else (1.0,)
+        per_decade = (1.0, 2.0, 5.0) if (n_decades := math.log10(high / low)) < n_ticks / 3 else (1.0, 3.0) if n_decades < n_ticks / 2 else (1.0,)
         axis.set_major_locator(LogLocator(subs=per_decade, numticks=n_ticks + 1))
         axis.set_minor_formatter(NullFormatter())
     else:
-        axis.set_major_locator(MaxNLocator(n_ticks))
-    axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_major_locator(MaxNLocator(n_ticks, steps=[1, 2, 2.5, 5, 10]))
+    largest = max(abs(end) for end in axis.get_view_interval())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, largest)))
 
 
-def _tick(value: float, _: Any) -> str:
-    if 1e6 <= abs(value) < 1e10:
+def _tick(value: float, largest: float) -> str:
+    if largest >= 2e6 and 1e5 <= abs(value) < 1e10:
         return f"{value / 1e6:.6g}M"
-    return f"{value:,.8g}" if abs(value) >= 10_000 else f"{value:.7g}"
+    return f"{value:,.8g}" if largest >= 10_000 else f"{value:.7g}"

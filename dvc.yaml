@@ -1,0 +1,209 @@
+# Each stage depends on the parts of the study, and on the code, that can change its results.
+# tests/test_dvc.py checks these lists against what the stages read and import.
+stages:
+  prepare:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage prepare studies/${item}.yaml --out fits/${item}
+      # As parameters, so that `dvc exp run -S` can change any of its keys.
+      params:
+        - studies/${item}.yaml:
+      deps:
+        - data
+        - models
+        - pipeline/hivfit/language
+        - pipeline/hivfit/data
+        - pipeline/hivfit/model
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/prepare.py
+      outs:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec
+        - fits/${item}/stamps/prepare.json
+
+  lsq:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage lsq studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/inference
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/lsq.py
+      outs:
+        - fits/${item}/lsq.json
+        - fits/${item}/stamps/lsq.json
+
+  sample:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage sample studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/lsq.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/inference
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/posterior_file.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/sample.py
+      outs:
+        - fits/${item}/posterior.nc
+        - fits/${item}/draws.csv
+        - fits/${item}/diagnostics.json
+        - fits/${item}/stamps/sample.json
+
+  r0:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage r0 studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/r0.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/draws.csv
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/information.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/r0.py
+      outs:
+        - fits/${item}/r0_draws.csv
+        - fits/${item}/r0.json
+        - fits/${item}/stamps/r0.json
+      plots:
+        - fits/${item}/r0.csv:
+            x: t
+            y: median
+            y_label: R0, median
+
+  forecast:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage forecast studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/draws.csv
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/forecast.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/forecast.py
+      outs:
+        - fits/${item}/forecast.csv
+        - fits/${item}/expected.csv
+        - fits/${item}/stamps/forecast.json
+
+  summary:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage summary studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/spec/about.json
+        - fits/${item}/lsq.json
+        - fits/${item}/draws.csv
+        - fits/${item}/diagnostics.json
+        - fits/${item}/r0.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/information.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis/summary.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/summary.py
+      outs:
+        - fits/${item}/summary.json:
+            cache: false
+        - fits/${item}/stamps/summary.json
+      metrics:
+        - fits/${item}/metrics.json
+
+  report:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage report studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/about.json
+        - fits/${item}/posterior.nc
+        - fits/${item}/draws.csv
+        - fits/${item}/r0.csv
+        - fits/${item}/r0_draws.csv
+        - fits/${item}/forecast.csv
+        - fits/${item}/expected.csv
+        - fits/${item}/summary.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/plots
+        - pipeline/hivfit/output/report.py
+        - pipeline/hivfit/output/result.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/output/templates
+        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/stages/report.py
+      outs:
+        - fits/${item}/report.html
+        - fits/${item}/stamps/report.json
+      plots:
+        - fits/${item}/plots

@@ -1,0 +1,4 @@
+# The studies that `dvc repro` fits: studies/NAME.yaml, into fits/NAME/.
+studies:
+  - siha
+  - indonesia
