@@ -28,7 +28,7 @@ observe:
     data: {file: ../data/kemenkes.csv, region: Indonesia, series: hiv_reports}
     count: incidence
     noise: negbin(k_hiv)
-  aids_total:
+  aids_reports:
     about: AIDS reports (steps of the running total)
     data:
       file: [../data/kemenkes.csv, ../data/siha_2022.csv]
@@ -43,5 +43,8 @@ observe:
     data: {file: ../data/siha_2022.csv, series: odhiv_reported}
     level: I + T + A
     noise: lognormal(0.2)
+
+derive:
+  beta: beta               # in the model's own unit, for other tools
 
 forecast: {until: 2031}

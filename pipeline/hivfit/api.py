@@ -40,7 +40,7 @@ class Model:
         set: Values | None = None,
         initial: Values | None = None,
     ) -> pd.DataFrame:
-        """A column `t`, from 0 to `until` in the model's time unit, and one for each compartment."""
+        """A column `t`, from 0 to `until` in the model's unit, and one for each compartment."""
         import pandas as pd
 
         from hivfit.analysis.simulation import simulate

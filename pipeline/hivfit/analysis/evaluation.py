@@ -23,7 +23,8 @@ def evaluate(study: Study, assignments: Entry) -> dict[str, Any]:
     estimated = {name: [name] for name in study.parameters.names}
     estimated |= {name: members(name, e) for name, e in definition.estimates.items()}
     known = [*estimated, *definition.values, *definition.model.parameters]
-    chosen, fixed = {}, {}
+    chosen: dict[str, float] = {}
+    fixed = {}
     for name, entry in assignments.items().items():
         if name in estimated:
             chosen |= dict.fromkeys(estimated[name], Scope({}, {}).number(entry.formula()))

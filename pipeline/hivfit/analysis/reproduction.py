@@ -140,7 +140,7 @@ def _warnings(entry: dict[str, Any], information: Information, names: list[str])
         warnings.append(f"{subject} follows from fixed values alone: the data have no say in it.")
     elif information.prior_share > MOSTLY:
         warnings.append(
-            f"{subject} leans on the priors, above all that of `{names[information.leading_prior]}`: "
-            "the data alone do not set its interval."
+            f"{subject} leans on the priors, above all that of "
+            f"`{names[information.leading_prior]}`: the data alone do not set its interval."
         )
     return warnings

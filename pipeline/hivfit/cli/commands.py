@@ -22,9 +22,8 @@ def models(_: Namespace) -> None:
     for name in built_in_models():
         model = read_model(find_model(name, Path()))
         presets = f"; presets: {', '.join(model.presets)}" if model.presets else ""
-        print(
-            f"{name:<15} {model.title} ({' '.join(model.compartments)}; per {model.time_unit}{presets})"
-        )
+        compartments = " ".join(model.compartments)
+        print(f"{name:<15} {model.title} ({compartments}; per {model.time_unit}{presets})")
 
 
 def simulate(arguments: Namespace) -> None:

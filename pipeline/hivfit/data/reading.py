@@ -10,7 +10,6 @@ from hivfit.data.table import load_table
 from hivfit.language.errors import Place
 from hivfit.language.text_file import shown
 
-TEXT_COLUMNS = ("region", "series", "period", "censored")
 COLUMNS = ("region", "series", "period", "start", "end", "value", "lower", "upper", "censored")
 logger = logging.getLogger("hivfit")
 

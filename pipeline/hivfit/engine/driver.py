@@ -117,7 +117,7 @@ def _choose_steps(work: Any, lanes: Any) -> None:
 
 @inlined
 def _measure_errors(work: Any, lanes: Any, rtol: float) -> None:
-    """The mean square of each lane's error in units of its tolerance; NaN if anything overflowed."""
+    """The mean square of each lane's error, in units of its tolerance; NaN after an overflow."""
     n_variables = work.state.size // LANES
     error, state, new_state, atol = work.error, work.state, work.new_state, work.trial
     for row in range(n_variables):

@@ -102,7 +102,7 @@ def _differentiate(work: Any, atol: Array) -> None:
 
 @compiled
 def _factorise(matrix: Array) -> None:
-    """LU in place. Without pivoting, so lanes stay together: a poor pivot only shortens the step."""
+    """LU in place. No pivoting, so lanes stay together: a poor pivot only shortens the step."""
     n = matrix.shape[0]
     for pivot in range(n):
         for row in range(pivot + 1, n):

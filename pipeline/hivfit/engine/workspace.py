@@ -41,7 +41,7 @@ def new_workspace(
     address: int, start: float, n_variables: int, n_coefficients: int, stiff: bool
 ) -> Workspace:
     width = n_variables * LANES
-    return Workspace(
+    return Workspace(  # type: ignore[call-arg]
         address,
         float(start),
         *np.zeros((5, LANES)),

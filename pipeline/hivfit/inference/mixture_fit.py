@@ -83,7 +83,7 @@ def _improved(mixture: Mixture, visits: _Visits, n_rounds: int) -> Mixture:
 
 
 def _split(mixture: Mixture, points: Array) -> Mixture:
-    """Halves the heaviest components along their skew, the direction that one ellipse fits worst."""
+    """Halves the heaviest components along their skew, which is what one ellipse fits worst."""
     _, shares, distances = mixture.locate(points)
     heaviest = np.argsort(-shares.sum(axis=1))[: MOST_COMPONENTS - len(shares)]
     components = []

@@ -146,7 +146,7 @@ class Entry:
         if isinstance(self.value, str):
             found = quoted(self.value)
         else:
-            found = {dict: "a mapping", list: "a list"}.get(type(self.value), "empty")
+            found = "empty" if self.value is None else "a mapping" if self.is_mapping else "a list"
         return HivfitError(f"{self._described} must be {wanted}, not {found}", self.heading, hint)
 
 

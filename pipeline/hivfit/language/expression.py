@@ -119,7 +119,7 @@ class _Parser:
             raise HivfitError(
                 f"{quoted(self._text)} is not a distribution",
                 self._place,
-                "Write its name and arguments, such as `normal(0, 1)`. A fixed value goes in `set`.",
+                "Write its name and arguments, as `normal(0, 1)`. A fixed value goes in `set`.",
             )
         self._position += 1
         arguments, keywords = [], {}

@@ -11,7 +11,7 @@ from hivfit.model.equations import Equations
 MOST_ITERATIONS = 200
 BALANCE = 1e-11  # net flow, as a share of the gross flow through a compartment
 NEGLIGIBLE = 1e-13  # a compartment's size, as a share of the initial population
-EMPTY = 1e-9
+EMPTY = 1e-6  # where births just equal deaths, a dwindling population looks at rest below this
 UNBOUNDED = 1e15
 
 

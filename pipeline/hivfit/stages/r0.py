@@ -1,5 +1,7 @@
 """The posterior of R0 and of the effective number."""
 
+from typing import Any
+
 from hivfit.analysis.reproduction import ReproductionNumbers
 from hivfit.analysis.statistics import INTERVAL, interval
 from hivfit.stages.job import Job
@@ -16,7 +18,8 @@ HEADING = (
 def run(job: Job) -> None:
     """For a model with no infected compartments the tables have headings and no rows."""
     study, folder = job.study, job.folder
-    asked, curve, summary = [], [], {"r0": [], "warnings": []}
+    asked, curve = [], []
+    summary: dict[str, Any] = {"r0": [], "warnings": []}
     if study.definition.model.infected:
         draws, numbers = folder.read_draws(), ReproductionNumbers(study)
         asked = numbers.at_asked_times(draws)

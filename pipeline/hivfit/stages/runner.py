@@ -49,6 +49,6 @@ def _check_inputs(stage: Stage, folder: Folder, spec: prepare.Spec, study: Path)
         raise HivfitError(
             f"`{stage.name}` needs the results of `{stale.name}`, which in `{shown(folder.path)}` "
             "are missing, changed, or made from another version of the study",
-            hint=f"Run `hivfit stage {stale.name} {shown(study)} --out {shown(folder.path)}` first, "
-            "or all the stages with `hivfit run`. Under DVC, use `dvc repro --force`.",
+            hint=f"Run `hivfit stage {stale.name} {shown(study)} --out {shown(folder.path)}` "
+            "first, or all the stages with `hivfit run`. Under DVC, use `dvc repro --force`.",
         )

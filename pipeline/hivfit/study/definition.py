@@ -138,7 +138,8 @@ def _check_names(fields: Fields, model: ModelDefinition) -> None:
     section_of: dict[str, str] = {}
     for section in ("set", "estimate", "derive"):
         for name, entry in fields[section].named_items().items():
-            if name in section_of:
+            only_reports = section == "derive" and entry.text() == name
+            if name in section_of and not only_reports:
                 raise HivfitError(
                     f"`{name}` is under both `{section_of[name]}` and `{section}`",
                     entry.heading,
@@ -193,7 +194,7 @@ def _series(entry: Entry) -> Series:
         raise HivfitError(
             f"{quoted(entry.key)} needs exactly one of `level`, `count` and `total`",
             entry.heading,
-            "`level` is a stock or a share, `count` the events in a period, `total` a running total.",
+            "`level` is a stock or share, `count` the events in a period, `total` a running total.",
         )
     call = _call(fields["noise"])
     if call.name not in NOISES:

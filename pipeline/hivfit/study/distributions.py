@@ -23,7 +23,7 @@ class Distribution:
     scipy_name: str
     scipy_arguments: dict[str, float]
     # Least squares penalises the fall in density from `peak`. A family that is flat or normal in
-    # the log, or has no peak, is taken on the scale that `weight` gives: x (log), x (1 − x) (logit).
+    # the log, or has no peak, is taken on the scale of `weight`: x (log) or x (1 − x) (logit).
     peak: float
     weight: Callable[[Array], Array] = np.ones_like
 

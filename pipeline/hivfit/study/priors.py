@@ -149,8 +149,9 @@ def build_prior(name: str, call: Call, scope: Scope) -> Prior:
     numbers = {key: scope.number(formula) for key, formula in bound.items()}
     arguments = [numbers[key] for key in family.arguments]
     if not family.accepts(*arguments):
+        given = ", ".join(f"{argument:g}" for argument in arguments)
         raise HivfitError(
-            f"the prior of `{name}` cannot be {call.name}({', '.join(f'{a:g}' for a in arguments)})",
+            f"the prior of `{name}` cannot be {call.name}({given})",
             call.place,
             f"`{call.name}({', '.join(family.arguments)})` needs {family.rule}.",
         )

@@ -30,11 +30,11 @@ class Study:
         self.definition = definition
         self.observations = observations
         model = definition.model
-        # To derive one of the model's own names, as `incidence: incidence`, only reports it.
+        # To derive a name that exists, as `incidence: incidence`, only reports it.
         new_names = {
             name: formula
             for name, formula in definition.derived.items()
-            if name not in model.kinds and name not in RESERVED
+            if name not in model.kinds and name not in RESERVED and formula.text != name
         }
         settings = Settings(
             values=definition.values | new_names,

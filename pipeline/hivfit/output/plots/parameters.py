@@ -40,12 +40,13 @@ def prior_plot(page: Page, result: Result) -> Plot:
         low, high = min(ranges[0][0], ranges[1][0]), max(ranges[0][1], ranges[1][1])
         is_log = low > 0 and high > 6 * low and np.median(prior) < low + 0.35 * (high - low)
         spacing = np.geomspace if is_log else np.linspace
-        for draws, ends, style in (
-            (prior, (low, high), {"color": GREY, "alpha": 0.35, "label": "Prior"}),
-            (posterior, ranges[1], {"color": BLUE, "alpha": 0.7, "label": "Posterior"}),
+        for draws, ends, colour, alpha, label in (
+            (prior, (low, high), GREY, 0.35, "Prior"),
+            (posterior, ranges[1], BLUE, 0.7, "Posterior"),
         ):
             counts, edges = np.histogram(draws, spacing(*ends, 36))
-            axes.stairs(counts / max(counts.max(), 1), edges, fill=True, **style)
+            heights = counts / max(counts.max(), 1)
+            axes.stairs(heights, edges, fill=True, color=colour, alpha=alpha, label=label)
         axes.set(xscale="log" if is_log else "linear", xlim=(low, high), yticks=[])
         axes.spines["left"].set_visible(False)
         axes.set_title(shortened(name, 28))
@@ -82,8 +83,8 @@ def trace_plot(page: Page, result: Result) -> Plot:
         figure,
         "traces",
         "Traces of the sampler",
-        "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker of "
-        "each, faint. The lines should be level, and the ensembles should agree."
+        "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker "
+        "of each, faint. The lines should be level, and the ensembles should agree."
         + _left_out(page, names),
     )
 
@@ -111,7 +112,14 @@ def corner_plot(page: Page, result: Result) -> Plot:
         quiet=True,
     )
     margin = 1.15 / side
-    figure.subplots_adjust(left=margin, bottom=margin, top=1 - 0.9 / side, right=1 - 0.2 / side, wspace=0.14, hspace=0.14)
+    figure.subplots_adjust(
+        left=margin,
+        bottom=margin,
+        top=1 - 0.9 / side,
+        right=1 - 0.2 / side,
+        wspace=0.14,
+        hspace=0.14,
+    )
     return page.finish(
         figure,
         "corner",

@@ -29,15 +29,19 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
         reach = np.nanmax([highest, *expected[0.5]])
         top = min(axes.get_ylim()[1], 3 * reach) if reach > 0 else None
         axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
-        axes.set_ylabel("Level" if length is None else f"Number per {_period_name(page, length)}")
+        axes.set_ylabel(
+            "At the end of the period"
+            if length is None
+            else f"Number per {_period_name(page, length)}"
+        )
         _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
     legend_below(figure)
     return page.finish(
         figure,
         "fit",
         "Data, fit and forecast",
-        "The bands include the noise of the data. A count for a longer or shorter period than usual "
-        "is drawn as its average rate, with a line across that period; so are the steps of a "
+        "The bands include the noise of the data. A count for a longer or shorter period than "
+        "usual is drawn as its average rate, with a line across that period; so are the steps of a "
         "running total. A level is drawn at the end of its period.",
     )
 

@@ -90,19 +90,27 @@ def panels(n: int, most_columns: int, width: float, height: float) -> tuple[Figu
 
 
 def legend_below(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    n_columns = min(len(entries), int(figure.get_figwidth() / 2.2))
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=n_columns)
+    n_columns = min(len(entries), int(figure.get_figwidth() / 1.7))
+    figure.legend(
+        list(entries.values()), list(entries), loc="outside lower center", ncols=n_columns
+    )
 
 
 def plain_ticks(axis: Axis, n_ticks: int = 5) -> None:
     """Whole labels, with no offset or power of ten set apart in a corner."""
     if axis.get_scale() == "log":
         low, high = axis.get_view_interval()
-        per_decade = (1.0, 2.0, 5.0) if (n_decades := math.log10(high / low)) < n_ticks / 3 else (1.0, 3.0) if n_decades < n_ticks / 2 else (1.0,)
+        per_decade = (
+            (1.0, 2.0, 5.0)
+            if (n_decades := math.log10(high / low)) < n_ticks / 3
+            else (1.0, 3.0)
+            if n_decades < n_ticks / 2
+            else (1.0,)
+        )
         axis.set_major_locator(LogLocator(subs=per_decade, numticks=n_ticks + 1))
         axis.set_minor_formatter(NullFormatter())
     else:

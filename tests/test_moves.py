@@ -1,0 +1,74 @@
+"""Each move alone must leave its target unchanged, even when its mixture is a poor fit."""
+
+import emcee
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from hivfit.inference.diagnostics import diagnose
+from hivfit.inference.ensemble import walk
+from hivfit.inference.mixture import Component, Mixture
+from hivfit.inference.moves import CrankNicolsonMove, DifferentialEvolutionMove, IndependenceMove
+
+COVARIANCE = 0.6 + 0.4 * np.eye(5)
+MIXTURE = Mixture(
+    [
+        Component(0.7, np.full(5, 0.4), 1.2 * np.eye(5), 4),
+        Component(0.3, np.full(5, -0.8), COVARIANCE, 9),
+    ]
+)
+# Each target's log density, mean, variance and skewness.
+TARGETS = {
+    "normal": (stats.multivariate_normal(cov=COVARIANCE).logpdf, 0, 1, 0),
+    "skewed": (
+        lambda x: (2 * x - np.exp(x)).sum(axis=1),
+        special.digamma(2),
+        special.polygamma(1, 2),
+        stats.loggamma(2).stats("s"),
+    ),
+}
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    "move",
+    [IndependenceMove(MIXTURE), CrankNicolsonMove(MIXTURE, 0.7), DifferentialEvolutionMove()],
+    ids=lambda move: type(move).__name__,
+)
+def test_each_move_gives_the_right_moments(move, target):
+    log_density, mean, variance, skewness = TARGETS[target]
+    random = np.random.RandomState(1)
+    state = emcee.State(random.normal(size=(1000, 5)), random_state=random.get_state())
+    steps = [step.coords.copy() for step in walk(log_density, [(move, 1.0)], state, 700)]
+    draws = np.concatenate(steps[200:])
+    assert draws.mean(axis=0) == pytest.approx(np.full(5, mean), abs=0.03)
+    assert draws.var(axis=0) == pytest.approx(np.full(5, variance), rel=0.04)
+    assert stats.skew(draws).mean() == pytest.approx(skewness, abs=0.05)
+
+
+def test_the_mixture_has_scipys_density():
+    points = MIXTURE.draw(50, np.random.RandomState(2))
+    expected = sum(
+        c.weight * stats.multivariate_t(c.centre, c.shape, c.freedom).pdf(points)
+        for c in MIXTURE.components
+    )
+    assert MIXTURE.log_density(points) == pytest.approx(np.log(expected))
+
+
+def independent_draws():
+    return np.random.default_rng(3).standard_normal((1, 4, 128, 40))
+
+
+def test_independent_draws_pass_with_their_own_number_as_ess():
+    diagnostics = diagnose(independent_draws(), 4000)
+    assert diagnostics.passed.all()
+    assert diagnostics.ess_bulk[0] == pytest.approx(4 * 128 * 40, 0.1)
+
+
+def test_ensembles_that_drift_together_fail_on_rhat():
+    assert diagnose(independent_draws() + np.linspace(0, 1, 40), 1).rhat[0] > 1.01
+
+
+def test_walkers_that_never_move_fail_however_few_draws_are_wanted():
+    assert not diagnose(independent_draws()[..., :1].repeat(40, axis=-1), 100).passed.any()
+    assert not diagnose(np.ones((1, 4, 8, 10)), 1).passed.any()
