@@ -73,3 +73,17 @@ def test_each_member_of_a_walk_is_lognormal_about_the_one_before():
     assert parameters.log_prior(np.array([[1.1], [1.4], [1.3]]))[0] == pytest.approx(expected)
     steps = np.diff(np.log(parameters.draw(20_000, np.random.default_rng(1))), axis=0)
     assert steps.std(axis=1) == pytest.approx([0.2, 0.05], 0.03)
+
+
+@pytest.mark.parametrize(
+    "first", ["lognormal(0, 1)", "gamma(3, 2)", "beta(2, 2)", "gamma(1, 1, min=2)"]
+)
+def test_the_samplers_short_cut_is_the_prior_times_the_jacobian(first):
+    walk = Walk((0, 1, 5), parse_call(first, HERE), parse_formula("0.3", HERE))
+    estimates = {f"x{i}": parse_call(text, HERE) for i, text in enumerate(PRIORS)}
+    parameters = Parameters({"walk": walk} | estimates, Scope({}, {}))
+    free = np.random.default_rng(2).standard_normal((len(parameters), 9))
+    values, log_jacobian = parameters.from_free(free)
+    quick_values, log_density = parameters.free_prior(free)
+    assert quick_values == pytest.approx(values)
+    assert log_density == pytest.approx(parameters.log_prior(values) + log_jacobian)

@@ -4,8 +4,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from hivfit import HivfitError
-from hivfit.engine import solver, vector_math
+from hivfit.engine import solver, tsitouras, vector_math
 from hivfit.engine.codegen import generate
+from hivfit.engine.lanes import LANES, OPTIONS, new_rows, rows_from
 from hivfit.engine.solver import Solver, Tolerance
 from hivfit.language.graph import Symbol, variable
 from hivfit.model.definition import read_model
@@ -127,12 +128,39 @@ def test_compiled_functions_agree_with_numpy(tmp_path):
 
 def test_our_exp_and_log_are_right_to_the_last_digits():
     exp, log = vector_math.exp, vector_math.log
-    both = numba.njit(lambda xs: np.array([[exp(x), log(x)] for x in xs]))
+
+    @numba.njit(**OPTIONS)
+    def replace(memory):
+        rows = rows_from(memory, 0)
+        rows[1], rows[2] = exp(rows[0]), log(rows[0])
+
+    def both(xs):
+        memory = new_rows(3)
+        for group in np.resize(xs, (len(xs) // LANES + 1, LANES)):
+            memory[:LANES] = group
+            replace(memory)
+            yield from memory.reshape(3, LANES)[1:].T.tolist()
+
     rng = np.random.default_rng(4)
     edges = [0, 1, -1, 5e-324, 1e-310, 1e308, -800, 800, np.inf, -np.inf, np.nan]
     x = np.concatenate([rng.uniform(-700, 700, 5000), 10 ** rng.uniform(-300, 2, 5000), edges])
     with np.errstate(all="ignore"):
-        np.testing.assert_allclose(both(x), np.column_stack([np.exp(x), np.log(x)]), 1e-15)
+        expected = np.column_stack([np.exp(x), np.log(x)])
+    np.testing.assert_allclose(list(both(x))[: len(x)], expected, 1e-15)
+
+
+def test_the_explicit_pair_meets_the_conditions_for_its_orders():
+    rows = [(), tsitouras.A2, tsitouras.A3, tsitouras.A4, tsitouras.A5, tsitouras.A6, tsitouras.B]
+    a = np.array([[*row] + [0] * (7 - len(row)) for row in rows])
+    c = a.sum(axis=1)
+    up_to_4 = [(c**0, 1), (c, 2), (c**2, 3), (a @ c, 6), (c**3, 4), (c * (a @ c), 8)]
+    up_to_4 += [(a @ c**2, 12), (a @ a @ c, 24)]
+    fifth = [(c**4, 5), (c**2 * (a @ c), 10), (c * (a @ c**2), 15), (c * (a @ a @ c), 30)]
+    fifth += [((a @ c) ** 2, 20), (a @ c**3, 20), (a @ (c * (a @ c)), 40), (a @ a @ c**2, 60)]
+    for tree, density in [*up_to_4, *fifth, (a @ a @ a @ c, 120)]:
+        assert a[-1] @ tree == pytest.approx(1 / density, abs=1e-13)
+    for tree, _ in up_to_4:
+        assert tsitouras.E @ tree == pytest.approx(0, abs=1e-13)
 
 
 @pytest.mark.parametrize("rate", ["1 + y ** 2", "sqrt(1.5 - t)", "max(0, log(1.5 - t))"])

@@ -11,7 +11,8 @@ import numba
 
 from hivfit.engine import driver
 from hivfit.engine.cache import cached
-from hivfit.engine.lanes import OPTIONS, SLOPES_SIGNATURE
+from hivfit.engine.lanes import OPTIONS
+from hivfit.engine.workspace import SLOPES_SIGNATURE
 
 _solver: list[Any] = []
 

@@ -9,24 +9,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hivfit.engine import dormand_prince, rosenbrock
-from hivfit.engine.dormand_prince import dormand_prince_step
-from hivfit.engine.lanes import LANES, inlined
+from hivfit.engine import rosenbrock, tsitouras
+from hivfit.engine.lanes import LANES, Lanes, as_bits, cells, everywhere, inlined, where
 from hivfit.engine.rosenbrock import rosenbrock_step
-from hivfit.engine.vector_math import clip, exp, log
+from hivfit.engine.tsitouras import tsitouras_step
+from hivfit.engine.vector_math import clip, exp, log, maximum, minimum
+from hivfit.engine.workspace import (
+    ATOL,
+    EARLIEST,
+    ELAPSED,
+    HAS_SLOPE,
+    LATEST,
+    N_STEPS,
+    TARGET,
+    WANTED_STEP,
+    workspace_in,
+)
 from hivfit.language.graph import Array
 
 SOLVED, INVALID_INPUT, STEP_TOO_SMALL, TOO_MANY_STEPS = range(4)
-IDLE = -1
+RUNNING = -1
 SAFETY = 0.9
 MOST_SHRINKING, MOST_GROWTH = 0.2, 8.0
 ROUNDING = 4e-16
 
 
 class Batch(NamedTuple):
-    """The last axis of each array is the parameter set. Times count from the start."""
+    """The last axis of each array is the parameter set. Times count from `start`."""
 
-    members: Array  # the sets to solve
+    start: float
     initial: Array
     coefficients: Array
     kinks: Array  # rising, and ending in inf
@@ -34,177 +45,153 @@ class Batch(NamedTuple):
     atol: Array
     rtol: float
     margin: float  # how far to keep from a kink; zero unless a rate can jump there
-    most_steps: int
     values: Array  # the result: (variables, stops, sets)
     status: Array
 
 
 class Progress(NamedTuple):
-    """Where each lane is."""
+    """Which set each lane has, and what lies ahead of it."""
 
     member: Array
     next_stop: Array
     next_kink: Array
-    n_steps: Array
-    target: Array
-    wanted_step: Array
-    atol: Array
-    error: Array
-    # A lane that needs its slope afresh takes a step of length zero, which ends in that slope.
-    needs_slope: Array
 
 
 def new_progress() -> Progress:
-    counters, measures = np.zeros((4, LANES), np.int64), np.ones((4, LANES))
-    return Progress(*counters, *measures, np.zeros(LANES, bool))  # type: ignore[call-arg]
+    return Progress(*np.zeros((3, LANES), np.int64))
 
 
-def integrate(batch: Any, work: Any, lanes: Any) -> None:
-    stiff = work.matrix.size > 0
-    order = rosenbrock.ERROR_ORDER if stiff else dormand_prince.ERROR_ORDER
-    n_taken = 0
-    for lane in range(LANES):
-        lanes.member[lane] = IDLE
-    while True:
-        n_busy = 0
-        for lane in range(LANES):
-            if lanes.member[lane] == IDLE and n_taken < batch.members.size:
-                _load(batch, work, lanes, lane, batch.members[n_taken])
-                n_taken += 1
-            n_busy += lanes.member[lane] != IDLE
-        if n_busy == 0:
-            return
-        _choose_steps(work, lanes)
+def integrate(
+    batch: Any,
+    members: Array,
+    address: int,
+    stiff: bool,
+    most_steps: int,
+    memory: Array,
+    lanes: Any,
+) -> None:
+    n_variables, n_coefficients = batch.values.shape[0], batch.coefficients.shape[0]
+    work = workspace_in(memory, address, batch.start, n_variables, n_coefficients)
+    clock = work.clock
+    n_taken = min(LANES, members.size)
+    for lane in range(n_taken):
+        _load(batch, work, lanes, lane, members[lane])
+    busy = (1 << n_taken) - 1
+    while busy:
+        remaining = clock[TARGET] - clock[ELAPSED]
+        step = _next_step(clock, remaining)
         if stiff:
-            rosenbrock_step(work, lanes.atol)
+            rosenbrock_step(work, step)
         else:
-            dormand_prince_step(work)
-        _measure_errors(work, lanes, batch.rtol)
-        _keep_good_steps(work, lanes, order)
-        for lane in range(LANES):
-            if lanes.member[lane] != IDLE:
-                _move_on(batch, work, lanes, lane)
+            tsitouras_step(work, step)
+        error = _error(work, batch.rtol)
+        _keep_if_good(work, step, error)
+        _resize(clock, step, error, rosenbrock.ERROR_ORDER if stiff else tsitouras.ERROR_ORDER)
+        arrived = as_bits((error <= 1) & (step == remaining))
+        least_step = ROUNDING * maximum(clock[ELAPSED], everywhere(1e-10 * batch.stops[-1]))
+        stalled = as_bits(~(clock[WANTED_STEP] > least_step))
+        due = busy & (arrived | stalled | as_bits(clock[N_STEPS] > most_steps))
+        for lane in range(LANES if due else 0):
+            if not due >> lane & 1:
+                continue
+            if arrived >> lane & 1:
+                status = _arrive(batch, work, lanes, lane)
+            else:
+                status = STEP_TOO_SMALL if stalled >> lane & 1 else TOO_MANY_STEPS
+            if status == RUNNING:
+                continue
+            batch.status[lanes.member[lane]] = status
+            if n_taken < members.size:
+                _load(batch, work, lanes, lane, members[n_taken])
+                n_taken += 1
+            else:
+                busy &= ~(1 << lane)
 
 
 @inlined
 def _load(batch: Any, work: Any, lanes: Any, lane: int, member: int) -> None:
     n_compartments = batch.initial.shape[0]
-    for row in range(work.state.size // LANES):
-        work.state[row * LANES + lane] = batch.initial[row, member] if row < n_compartments else 0.0
-        work.slope[row * LANES + lane] = 0.0
+    for row in range(work.n_variables):
+        cells(work.state, row)[lane] = batch.initial[row, member] if row < n_compartments else 0.0
+        cells(work.slope, row)[lane] = 0.0
     for row in range(batch.coefficients.shape[0]):
-        work.coefficients[row * LANES + lane] = batch.coefficients[row, member]
-    work.elapsed[lane] = work.earliest[lane] = lanes.target[lane] = 0.0
-    work.latest[lane] = math.inf
+        cells(work.coefficients, row)[lane] = batch.coefficients[row, member]
+    for row in (ELAPSED, TARGET, EARLIEST, N_STEPS, HAS_SLOPE):
+        cells(work.clock, row)[lane] = 0.0
+    cells(work.clock, LATEST)[lane] = math.inf
+    cells(work.clock, WANTED_STEP)[lane] = 1e-4 * batch.stops[-1]
+    cells(work.clock, ATOL)[lane] = batch.atol[member]
     lanes.member[lane] = member
-    lanes.next_stop[lane] = lanes.next_kink[lane] = lanes.n_steps[lane] = 0
-    lanes.wanted_step[lane] = 1e-4 * batch.stops[-1]
-    lanes.atol[lane] = batch.atol[member]
-    lanes.needs_slope[lane] = True
+    lanes.next_stop[lane] = lanes.next_kink[lane] = 0
 
 
 @inlined
-def _choose_steps(work: Any, lanes: Any) -> None:
-    for lane in range(LANES):
-        remaining, wanted = lanes.target[lane] - work.elapsed[lane], lanes.wanted_step[lane]
-        # Two equal steps are more accurate than a full one and a sliver.
-        step = remaining if remaining <= 1.05 * wanted else min(wanted, 0.5 * remaining)
-        work.step[lane] = 0.0 if lanes.needs_slope[lane] | (lanes.member[lane] == IDLE) else step
-    for row in range(work.state.size // LANES):
-        for lane in range(LANES):
-            work.wide_step[row * LANES + lane] = work.step[lane]
+def _next_step(clock: Any, remaining: Lanes) -> Lanes:
+    wanted = clock[WANTED_STEP]
+    # Two equal steps are more accurate than a full one and a sliver.
+    step = where(remaining <= 1.05 * wanted, remaining, minimum(wanted, 0.5 * remaining))
+    # A lane that needs its slope afresh takes a step of length zero, which ends in that slope.
+    return step * clock[HAS_SLOPE]
 
 
 @inlined
-def _measure_errors(work: Any, lanes: Any, rtol: float) -> None:
+def _error(work: Any, rtol: float) -> Lanes:
     """The mean square of each lane's error, in units of its tolerance; NaN after an overflow."""
-    n_variables = work.state.size // LANES
-    error, state, new_state, atol = work.error, work.state, work.new_state, work.trial
-    for row in range(n_variables):
-        for lane in range(LANES):
-            atol[row * LANES + lane] = lanes.atol[lane]
-    for i in range(error.size):
-        ratio = error[i] / (atol[i] + rtol * max(abs(state[i]), abs(new_state[i])))
-        error[i] = ratio * ratio + 0.0 * (new_state[i] + work.new_slope[i])
-    for lane in range(LANES):
-        lanes.error[lane] = 0.0
-    for row in range(n_variables):
-        for lane in range(LANES):
-            lanes.error[lane] += error[row * LANES + lane] * (1 / n_variables)
+    atol, total = work.clock[ATOL], everywhere(0.0)
+    for i in range(work.n_variables):
+        old, new = abs(work.state[i]), abs(work.new_state[i])
+        ratio = work.error[i] / (atol + rtol * where(old > new, old, new))
+        total += ratio * ratio + 0.0 * (new + work.new_slope[i])
+    return total * (1 / work.n_variables)
 
 
 @inlined
-def _keep_good_steps(work: Any, lanes: Any, order: int) -> None:
-    for lane in range(LANES):
-        error, step, wanted = lanes.error[lane], work.step[lane], lanes.wanted_step[lane]
-        factor = clip(SAFETY * exp(-0.5 / order * log(error)), MOST_SHRINKING, MOST_GROWTH)
-        factor = factor if error == error else MOST_SHRINKING
-        # A step that was cut short by a stop is no reason to want shorter ones.
-        lanes.wanted_step[lane] = max(wanted, step * factor) if factor >= 1 else step * factor
-    wide_error, state, slope = work.error, work.state, work.slope
-    for row in range(state.size // LANES):
-        for lane in range(LANES):
-            wide_error[row * LANES + lane] = lanes.error[lane]
-    for i in range(state.size):
-        is_good = wide_error[i] <= 1
-        new_state, old_state, new_slope, old_slope = (
-            work.new_state[i],
-            state[i],
-            work.new_slope[i],
-            slope[i],
-        )
-        state[i] = new_state if is_good else old_state
-        slope[i] = new_slope if is_good else old_slope
+def _keep_if_good(work: Any, step: Lanes, error: Lanes) -> None:
+    is_good, clock = error <= 1, work.clock
+    for i in range(work.n_variables):
+        work.state[i] = where(is_good, work.new_state[i], work.state[i])
+        work.slope[i] = where(is_good, work.new_slope[i], work.slope[i])
+    clock[ELAPSED] += where(is_good, step, 0.0)
+    clock[HAS_SLOPE] = where(is_good, 1.0, clock[HAS_SLOPE])
+    clock[N_STEPS] += 1.0
 
 
 @inlined
-def _move_on(batch: Any, work: Any, lanes: Any, lane: int) -> None:
-    lanes.n_steps[lane] += 1
-    if lanes.error[lane] <= 1:
-        lanes.needs_slope[lane] = False
-        if work.step[lane] == lanes.target[lane] - work.elapsed[lane]:
-            _arrive(batch, work, lanes, lane)
-            return
-        work.elapsed[lane] += work.step[lane]
-    if not lanes.wanted_step[lane] > ROUNDING * max(work.elapsed[lane], 1e-10 * batch.stops[-1]):
-        _release(batch, lanes, lane, STEP_TOO_SMALL)
-    elif lanes.n_steps[lane] > batch.most_steps:
-        _release(batch, lanes, lane, TOO_MANY_STEPS)
+def _resize(clock: Any, step: Lanes, error: Lanes, order: int) -> None:
+    factor = SAFETY * exp(-0.5 / order * log(error))
+    factor = clip(factor, everywhere(MOST_SHRINKING), everywhere(MOST_GROWTH))
+    wanted = step * where(error == error, factor, MOST_SHRINKING)
+    # A step that was cut short by a stop is no reason to want shorter ones.
+    clock[WANTED_STEP] = where(factor >= 1, maximum(clock[WANTED_STEP], wanted), wanted)
 
 
 @inlined
-def _arrive(batch: Any, work: Any, lanes: Any, lane: int) -> None:
+def _arrive(batch: Any, work: Any, lanes: Any, lane: int) -> int:
     """Records a stop or passes a kink, and aims at the next of either."""
-    member = lanes.member[lane]
-    now = work.elapsed[lane] = lanes.target[lane]
+    member, clock = lanes.member[lane], work.clock
+    now = cells(clock, ELAPSED)[lane] = cells(clock, TARGET)[lane]
     if batch.stops[lanes.next_stop[lane]] <= now:
-        _record(batch, work, lanes, lane)
+        _record(batch, work, lane, lanes.next_stop[lane], member)
         lanes.next_stop[lane] += 1
         if lanes.next_stop[lane] == batch.stops.size:
-            _release(batch, lanes, lane, SOLVED)
-            return
+            return SOLVED
     while batch.kinks[lanes.next_kink[lane], member] <= now + batch.margin:
         lanes.next_kink[lane] += 1
-        lanes.needs_slope[lane] = batch.margin > 0
-        work.earliest[lane] = now + 2 * batch.margin
+        cells(clock, HAS_SLOPE)[lane] = 0.0 if batch.margin > 0 else 1.0
+        cells(clock, EARLIEST)[lane] = now + 2 * batch.margin
     kink = batch.kinks[lanes.next_kink[lane], member]
-    lanes.target[lane] = min(batch.stops[lanes.next_stop[lane]], kink)
-    work.latest[lane] = kink - batch.margin
+    cells(clock, TARGET)[lane] = min(batch.stops[lanes.next_stop[lane]], kink)
+    cells(clock, LATEST)[lane] = kink - batch.margin
+    return RUNNING
 
 
 @inlined
-def _record(batch: Any, work: Any, lanes: Any, lane: int) -> None:
-    for row in range(batch.values.shape[0]):
-        value = work.state[row * LANES + lane]
-        # Just below zero is the solver's own error, which must not make a count impossible.
-        is_rounding = -10 * lanes.atol[lane] < value < 0
-        batch.values[row, lanes.next_stop[lane], lanes.member[lane]] = 0.0 if is_rounding else value
-        if row >= batch.initial.shape[0]:
-            # Restarting an integral keeps a small late count exact after a large total.
-            work.state[row * LANES + lane] = 0.0
-
-
-@inlined
-def _release(batch: Any, lanes: Any, lane: int, status: int) -> None:
-    batch.status[lanes.member[lane]] = status
-    lanes.member[lane] = IDLE
+def _record(batch: Any, work: Any, lane: int, stop: int, member: int) -> None:
+    # Just below zero is the solver's own error, which must not make a count impossible.
+    rounding = -10 * cells(work.clock, ATOL)[lane]
+    for row in range(work.n_variables):
+        value = cells(work.state, row)[lane]
+        batch.values[row, stop, member] = 0.0 if rounding < value < 0 else value
+    # Restarting an integral keeps a small late count exact after a large total.
+    for row in range(batch.initial.shape[0], work.n_variables):
+        cells(work.state, row)[lane] = 0.0

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from hivfit.engine.lanes import LANES, OPTIONS, call_slopes
-from hivfit.engine.workspace import N_STAGES, slopes_at
-from hivfit.language.graph import Array
+from hivfit.engine.lanes import OPTIONS, Lanes, Rows, everywhere, where
+from hivfit.engine.vector_math import maximum, minimum
+from hivfit.engine.workspace import ATOL, N_STAGES, STAGE_TIME, after, slopes_at, slopes_then
 
 ERROR_ORDER = 4
 GAMMA = 0.25
@@ -44,88 +44,67 @@ compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 @compiled
-def rosenbrock_step(work: Any, atol: Array) -> None:
+def rosenbrock_step(work: Any, h: Lanes) -> None:
     """Fills `new_state`, `new_slope` and `error` from `state` and its `slope`."""
-    h, trial, stages = work.wide_step, work.trial, work.stages
-    _differentiate(work, atol)
-    _factorise(work.matrix)
+    n, trial, stages = work.n_variables, work.trial, work.stages
+    _differentiate(work, h)
+    _factorise(work.matrix, n)
     for stage in range(N_STAGES):
-        increment = stages[stage]
-        for i in range(h.size):
+        increment = after(stages, stage * n)
+        for i in range(n):
             trial[i] = work.state[i]
-        for earlier in range(stage):
-            for i in range(h.size):
-                trial[i] += STATE_WEIGHTS[stage, earlier] * stages[earlier, i]
-        slopes_at(work, FRACTIONS[stage], trial, increment)
-        for i in range(h.size):
-            drift = DRIFT_WEIGHTS[stage] * h[i] * work.drift[i]
-            increment[i] = GAMMA * h[i] * (increment[i] + drift)
-        for earlier in range(stage):
-            for i in range(h.size):
-                increment[i] += GAMMA * COUPLINGS[stage, earlier] * stages[earlier, i]
-        _back_substitute(work.matrix, increment)
-    for i in range(h.size):
-        work.error[i] = stages[N_STAGES - 1, i]
+            for earlier in range(stage):
+                trial[i] += STATE_WEIGHTS[stage, earlier] * stages[earlier * n + i]
+        slopes_at(work, FRACTIONS[stage] * h, trial, increment)
+        for i in range(n):
+            increment[i] = GAMMA * h * (increment[i] + DRIFT_WEIGHTS[stage] * h * work.drift[i])
+            for earlier in range(stage):
+                increment[i] += GAMMA * COUPLINGS[stage, earlier] * stages[earlier * n + i]
+        _back_substitute(work.matrix, n, increment)
+    for i in range(n):
+        work.error[i] = stages[(N_STAGES - 1) * n + i]
         work.new_state[i] = trial[i] + work.error[i]
-    slopes_at(work, 1.0, work.new_state, work.new_slope)
+    slopes_at(work, h, work.new_state, work.new_slope)
 
 
 @compiled
-def _differentiate(work: Any, atol: Array) -> None:
+def _differentiate(work: Any, h: Lanes) -> None:
     """Sets `matrix` to I − γ h J and `drift` to ∂f/∂t, by forward differences."""
-    y, h, trial, nudged = work.state, work.wide_step, work.trial, work.error
-    n = work.matrix.shape[0]
-    for i in range(y.size):
+    n, y, slope, trial, nudged = work.n_variables, work.state, work.slope, work.trial, work.error
+    for i in range(n):
         trial[i] = y[i]
     for column in range(n):
-        first = column * LANES
-        for lane in range(LANES):
-            # Sized by how far the variable will move too, as it may be starting from zero.
-            i = first + lane
-            trial[i] += NUDGE * max(abs(y[i]), abs(h[i] * work.slope[i]), atol[lane])
-        slopes_at(work, 0.0, trial, nudged)
+        # Sized by how far the variable will move too, as it may be starting from zero.
+        size = maximum(maximum(abs(y[column]), abs(h * slope[column])), work.clock[ATOL])
+        trial[column] += NUDGE * size
+        slopes_at(work, 0.0 * h, trial, nudged)
         for row in range(n):
-            for lane in range(LANES):
-                i = row * LANES + lane
-                entry = (nudged[i] - work.slope[i]) / (trial[first + lane] - y[first + lane])
-                work.matrix[row, column, lane] = (row == column) - GAMMA * h[i] * entry
-        for lane in range(LANES):
-            trial[first + lane] = y[first + lane]
-    for lane in range(LANES):
-        trial[lane] = work.stage_time[lane]
-        work.stage_time[lane] += max(1e-6 * h[lane], min(0.5 * h[lane], 1e-7))
-    call_slopes(work.address, work.stage_time, y, work.coefficients, nudged)
-    for i in range(y.size):
-        delay = work.stage_time[i % LANES] - trial[i % LANES]
-        work.drift[i] = (nudged[i] - work.slope[i]) / delay if delay > 0 else 0.0
+            entry = (nudged[row] - slope[row]) / (trial[column] - y[column])
+            work.matrix[row * n + column] = (1.0 if row == column else 0.0) - GAMMA * h * entry
+        trial[column] = y[column]
+    now = work.clock[STAGE_TIME]
+    later = now + maximum(1e-6 * h, minimum(0.5 * h, everywhere(1e-7)))
+    slopes_then(work, later, y, nudged)
+    for i in range(n):
+        work.drift[i] = where(later > now, (nudged[i] - slope[i]) / (later - now), 0.0)
 
 
 @compiled
-def _factorise(matrix: Array) -> None:
+def _factorise(matrix: Rows, n: int) -> None:
     """LU in place. No pivoting, so lanes stay together: a poor pivot only shortens the step."""
-    n = matrix.shape[0]
     for pivot in range(n):
         for row in range(pivot + 1, n):
-            for lane in range(LANES):
-                matrix[row, pivot, lane] /= matrix[pivot, pivot, lane]
+            matrix[row * n + pivot] /= matrix[pivot * n + pivot]
             for column in range(pivot + 1, n):
-                for lane in range(LANES):
-                    product = matrix[row, pivot, lane] * matrix[pivot, column, lane]
-                    matrix[row, column, lane] -= product
+                matrix[row * n + column] -= matrix[row * n + pivot] * matrix[pivot * n + column]
 
 
 @compiled
-def _back_substitute(matrix: Array, vector: Array) -> None:
-    n = matrix.shape[0]
+def _back_substitute(matrix: Rows, n: int, vector: Rows) -> None:
     for row in range(n):
         for column in range(row):
-            for lane in range(LANES):
-                known = vector[column * LANES + lane]
-                vector[row * LANES + lane] -= matrix[row, column, lane] * known
+            vector[row] -= matrix[row * n + column] * vector[column]
     for row in range(n - 1, -1, -1):
         for column in range(row + 1, n):
-            for lane in range(LANES):
-                known = vector[column * LANES + lane]
-                vector[row * LANES + lane] -= matrix[row, column, lane] * known
-        for lane in range(LANES):
-            vector[row * LANES + lane] /= matrix[row, row, lane]
+            vector[row] -= matrix[row * n + column] * vector[column]
+        vector[row] /= matrix[row * n + row]

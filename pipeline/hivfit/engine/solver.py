@@ -8,7 +8,7 @@ import numpy as np
 from hivfit.engine import driver
 from hivfit.engine.codegen import generate
 from hivfit.engine.compilation import compiled_slopes, run_solver
-from hivfit.engine.workspace import new_workspace
+from hivfit.engine.workspace import new_memory
 from hivfit.language.calculus import can_jump, kink_times
 from hivfit.language.graph import Array, Node, Program, constant, numbered
 from hivfit.model.equations import Equations
@@ -70,7 +70,7 @@ class Solver:
         # Steps shrink as the fifth root of the tolerance, or the fourth, so the budgets grow so.
         precision = max(1e-6 / tolerance.rtol, 1.0)
         forced_steps = 2 * (len(times) + len(batch.kinks))
-        members = batch.members
+        members = (batch.status == driver.RUNNING).nonzero()[0]
         for stiff, steps in (
             (False, EXPLICIT_STEPS * precision**0.2),
             (True, STIFF_STEPS * precision**0.25),
@@ -80,12 +80,9 @@ class Solver:
             if stiff:
                 batch.values[:, :, members] = np.nan
             address = compiled_slopes(self._source.text).address
-            sizes = self._n_variables, len(batch.coefficients)
-            run_solver(
-                batch._replace(members=members, most_steps=int(steps) + forced_steps),
-                new_workspace(address, self._start, *sizes, stiff),
-                driver.new_progress(),
-            )
+            memory = new_memory(self._n_variables, len(batch.coefficients), stiff)
+            most_steps = int(steps) + forced_steps
+            run_solver(batch, members, address, stiff, most_steps, memory, driver.new_progress())
             members = members[batch.status[members] != driver.SOLVED]
         n = self._n_compartments
         return Solution(batch.values[:n], batch.values[n:], batch.status)
@@ -101,7 +98,7 @@ class Solver:
         smallest = np.where(initial > 0, initial, 1).min(axis=0).clip(1e-100, 1)
         reach = max(abs(self._start), abs(times[-1]), 1e-100)
         return driver.Batch(
-            members=np.flatnonzero(valid),
+            start=float(self._start),
             initial=initial,
             coefficients=prepared[self._n_compartments : n_inputs],
             kinks=kinks,
@@ -109,7 +106,6 @@ class Solver:
             atol=np.full(n_sets, tolerance.atol or 1e-3 * tolerance.rtol * smallest),
             rtol=tolerance.rtol,
             margin=float(JUMP_MARGIN * reach) if self._can_jump else 0.0,
-            most_steps=0,
             values=np.full((self._n_variables, len(times), n_sets), np.nan),
-            status=np.full(n_sets, driver.INVALID_INPUT),
+            status=np.where(valid, driver.RUNNING, driver.INVALID_INPUT),
         )

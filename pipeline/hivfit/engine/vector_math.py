@@ -1,16 +1,23 @@
-"""Functions without calls or branches, so that a loop over lanes which uses them vectorises.
+"""The language's functions, in all lanes at once.
 
-One call to the C library's `exp` would make the whole loop scalar. Each passes NaN on, as numpy's
+The C library's `exp` and `log` take one number at a time. Each function passes NaN on, as numpy's
 do, so that a meaningless rate fails the solve.
 """
 
 import math
 from typing import Any
 
-from numba import types
-from numba.extending import intrinsic
-
-from hivfit.engine.lanes import inlined
+from hivfit.engine.lanes import (
+    BITS,
+    FLOATS,
+    LANES,
+    LANES_TYPE,
+    Lanes,
+    inlined,
+    llvm_function,
+    primitive,
+    where,
+)
 
 LOG2_E = 1 / math.log(2)
 LOG10_E = 1 / math.log(10)
@@ -25,21 +32,44 @@ SMALLEST_NORMAL = 2.0**-1022
 EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13))
 ATANH_SERIES = tuple(2 / (2 * power + 1) for power in range(10))
 
-
-def _reinterpreter(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return intrinsic(lambda _, value: (target(source), generate))
+sqrt = primitive(LANES_TYPE)(llvm_function("sqrt"))
+power = primitive(LANES_TYPE)(llvm_function("pow"))
 
 
-_bits_of = _reinterpreter(types.float64, types.int64)
-_float_of = _reinterpreter(types.int64, types.float64)
+def _whole(number: int) -> Any:
+    return BITS([number] * LANES)
+
+
+@primitive(LANES_TYPE)
+def _power_of_two(builder: Any, rounded: Any) -> Any:
+    """2ⁿ, given n + ROUNDER."""
+    biased = builder.add(builder.bitcast(rounded, BITS), _whole(1023))
+    return builder.bitcast(builder.shl(biased, _whole(52)), FLOATS)
+
+
+def _exponent_bits(builder: Any, x: Any) -> Any:
+    return builder.ashr(
+        builder.sub(builder.bitcast(x, BITS), _whole(HALF_ROOT_TWO_BITS)), _whole(52)
+    )
+
+
+@primitive(LANES_TYPE)
+def _exponent(builder: Any, x: Any) -> Any:
+    """n + ROUNDER, where x = 2ⁿ m and m lies between √½ and √2."""
+    return builder.bitcast(builder.add(_exponent_bits(builder, x), _whole(ROUNDER_BITS)), FLOATS)
+
+
+@primitive(LANES_TYPE)
+def _mantissa(builder: Any, x: Any) -> Any:
+    shifted = builder.shl(_exponent_bits(builder, x), _whole(52))
+    return builder.bitcast(builder.sub(builder.bitcast(x, BITS), shifted), FLOATS)
 
 
 @inlined
-def exp(x: float) -> float:
-    """2ⁿ exp(r) with |r| ≤ log(2) / 2. Zero below −708 and infinite above 709."""
+def exp(x: Lanes) -> Lanes:
+    """2ⁿ exp(r) with |r| ≤ log(2) / 2. Zero below −708.8 and infinite above 709.4."""
+    x = where(x < -709.0, -709.0, x)  # where the bits of 2ⁿ are those of zero
+    x = where(x > 710.0, 710.0, x)  # and those of infinity
     rounded = x * LOG2_E + ROUNDER
     n = rounded - ROUNDER
     r = x - n * LN2_HIGH - n * LN2_LOW
@@ -50,62 +80,57 @@ def exp(x: float) -> float:
     low = c[0] + r * c[1] + r2 * (c[2] + r * c[3])
     middle = c[4] + r * c[5] + r2 * (c[6] + r * c[7])
     high = c[8] + r * c[9] + r2 * (c[10] + r * c[11]) + r4 * c[12]
-    result = (low + r4 * (middle + r4 * high)) * _float_of((_bits_of(rounded) + 1023) << 52)
-    result = 0.0 if x < -708.0 else result
-    return math.inf if x > 709.0 else result
+    return (low + r4 * (middle + r4 * high)) * _power_of_two(rounded)
 
 
 @inlined
-def log(x: float) -> float:
+def log(x: Lanes) -> Lanes:
     """n log(2) + 2 atanh((m − 1) / (m + 1)), where x = 2ⁿ m and m is near 1."""
     is_tiny = x < SMALLEST_NORMAL
-    bits = _bits_of(x * 2.0**54 if is_tiny else x)
-    exponent = (bits - HALF_ROOT_TWO_BITS) >> 52
-    m = _float_of(bits - (exponent << 52))
-    n = _float_of(ROUNDER_BITS + exponent) - ROUNDER - (54.0 if is_tiny else 0.0)
+    normal = where(is_tiny, x * 2.0**54, x)
+    m = _mantissa(normal)
+    n = _exponent(normal) - ROUNDER - where(is_tiny, 54.0, 0.0)
     s = (m - 1.0) / (m + 1.0)
     s2 = s * s
     s4 = s2 * s2
     c = ATANH_SERIES
     even = c[0] + s4 * (c[2] + s4 * (c[4] + s4 * (c[6] + s4 * c[8])))
     odd = c[1] + s4 * (c[3] + s4 * (c[5] + s4 * (c[7] + s4 * c[9])))
-    result = n * LN2_HIGH + (s * (even + s2 * odd) + n * LN2_LOW)
-    result = result if x < math.inf else x
-    result = -math.inf if x == 0.0 else result
-    return math.nan if x < 0.0 else result
+    result = where(x < math.inf, n * LN2_HIGH + (s * (even + s2 * odd) + n * LN2_LOW), x)
+    return where(x < 0.0, math.nan, where(x == 0.0, -math.inf, result))
 
 
 @inlined
-def log10(x: float) -> float:
+def log10(x: Lanes) -> Lanes:
     return log(x) * LOG10_E
 
 
 @inlined
-def sigmoid(x: float) -> float:
+def sigmoid(x: Lanes) -> Lanes:
     return 1.0 / (1.0 + exp(-x))
 
 
 @inlined
-def step(x: float) -> float:
-    return 1.0 if x >= 0.0 else (0.0 if x < 0.0 else x)
+def step(x: Lanes) -> Lanes:
+    return where(x >= 0.0, 1.0, where(x < 0.0, 0.0, x))
 
 
 @inlined
-def minimum(a: float, b: float) -> float:
-    return a if (a < b) | (a != a) else b
+def minimum(a: Lanes, b: Lanes) -> Lanes:
+    return where((a < b) | (a != a), a, b)
 
 
 @inlined
-def maximum(a: float, b: float) -> float:
-    return a if (a > b) | (a != a) else b
+def maximum(a: Lanes, b: Lanes) -> Lanes:
+    return where((a > b) | (a != a), a, b)
 
 
 @inlined
-def clip(x: float, low: float, high: float) -> float:
-    raised = low if x < low else x
-    return high if raised > high else raised
+def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    raised = where(x < low, low, x)
+    return where(raised > high, high, raised)
 
 
 @inlined
-def positive(x: float) -> float:
-    return x if x > 0.0 else math.nan
+def positive(x: Lanes) -> Lanes:
+    return where(x > 0.0, x, math.nan)

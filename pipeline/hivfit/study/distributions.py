@@ -26,6 +26,7 @@ class Distribution:
     # the log, or has no peak, is taken on the scale of `weight`: x (log) or x (1 − x) (logit).
     peak: float
     weight: Callable[[Array], Array] = np.ones_like
+    free_normal: tuple[float, float] | None = None  # the mean and sd of x or of its log
 
     def frozen(self) -> Any:
         from scipy import stats  # slow to import, and most stages never need it
@@ -44,6 +45,7 @@ def _normal(mean: float, sd: float) -> Distribution:
         "norm",
         {"loc": mean, "scale": sd},
         peak=mean,
+        free_normal=(mean, sd),
     )
 
 
@@ -55,6 +57,7 @@ def _lognormal(meanlog: float, sdlog: float) -> Distribution:
         {"s": sdlog, "scale": math.exp(meanlog)},
         peak=math.exp(meanlog),
         weight=np.abs,
+        free_normal=(meanlog, sdlog),
     )
 
 

@@ -1,6 +1,6 @@
 """How an observation scatters about the model: its likelihood, its residual, and new draws.
 
-`expected` and each argument are (rows, sets). An invalid one gives NaN.
+`expected` is (rows, sets), and each argument broadcasts to that. An invalid one gives NaN.
 """
 
 from collections.abc import Callable, Mapping
@@ -36,8 +36,9 @@ class GaussianNoise:
     def log_density(self, rows: Rows, expected: Array, arguments: Arguments) -> Array:
         """Of each row, given the rows before it."""
         whitened, spread = self._whitened(rows, expected, arguments)
-        density = normal_log_density(whitened, spread) + self.log_slope(rows.value)[:, None]
-        if (censored := rows.side != 0).any():
+        density = normal_log_density(whitened, spread)
+        density += self.log_slope(rows.value)[:, None]
+        if (censored := rows.censored).size:
             density[censored] = special.log_ndtr(-rows.side[censored, None] * whitened[censored])
         return density
 
@@ -45,8 +46,8 @@ class GaussianNoise:
         return self._whitened(rows, expected, arguments)[0]
 
     def standardised(self, rows: Rows, expected: Array, arguments: Arguments) -> Array:
-        sd = np.where(arguments["sd"] > 0, arguments["sd"], np.nan)
-        return (self.scale(rows.value)[:, None] - self.scale(expected)) / sd
+        precision = np.where(arguments["sd"] > 0, 1 / arguments["sd"], np.nan)
+        return (self.scale(rows.value)[:, None] - self.scale(expected)) * precision
 
     def draw(
         self,
@@ -64,14 +65,12 @@ class GaussianNoise:
     def _whitened(self, rows: Rows, expected: Array, arguments: Arguments) -> tuple[Array, Array]:
         residuals, spread = self.standardised(rows, expected, arguments), arguments["sd"]
         if "rho" in arguments:
-            exact = np.flatnonzero(rows.side == 0)
-            earlier, later = exact[:-1], exact[1:]
+            earlier, later, gaps, gap_of_row = rows.neighbours
             rho = np.where(np.abs(arguments["rho"][0]) < 1, arguments["rho"][0], np.nan)
-            gaps, gap_of_row = np.unique(rows.end[later] - rows.end[earlier], return_inverse=True)
             correlation = (rho ** gaps[:, None])[gap_of_row]
             left = np.sqrt(1 - correlation**2)
             residuals[later] = (residuals[later] - correlation * residuals[earlier]) / left
-            spread = spread.copy()
+            spread = np.broadcast_to(spread, residuals.shape).copy()
             spread[later] *= left
         return residuals, spread
 

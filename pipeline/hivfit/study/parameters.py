@@ -14,6 +14,7 @@ from hivfit.language.errors import HivfitError
 from hivfit.language.expression import Call, Formula
 from hivfit.language.graph import TIME, Array, Node, Symbol, apply, constant, linear, variable
 from hivfit.language.scope import Scope
+from hivfit.study.free_prior import FreePrior
 from hivfit.study.priors import Prior, WalkPrior, build_prior
 
 
@@ -59,6 +60,7 @@ class Parameters:
             if isinstance(estimate, Walk):
                 self.walk_members.update(members(name, estimate))
         self.bounds = [bounds for _, prior in self._blocks for bounds in prior.bounds]
+        self.free_prior = FreePrior(self._blocks)
 
     def __len__(self) -> int:
         return len(self.names)

@@ -32,9 +32,9 @@ class Posterior:
 
     def __call__(self, free: Array) -> Array:
         """The log density of the free coordinates, given as (sets, names) as emcee has them."""
-        values, log_jacobian = self.parameters.from_free(np.ascontiguousarray(free.T))
         with np.errstate(all="ignore"):
-            density = self.log_likelihood(values) + self.parameters.log_prior(values) + log_jacobian
+            values, density = self.parameters.free_prior(np.ascontiguousarray(free.T))
+            density += self.log_likelihood(values)
         return np.where(np.isfinite(density), density, -np.inf)
 
     def log_likelihood(self, values: Array) -> Array:
@@ -81,7 +81,7 @@ class Posterior:
                     self.study.definition.series[name],
                 )
                 arguments = ", ".join(
-                    f"{key}={array[index, 0]:g}"
+                    f"{key}={array[index % len(array), 0]:g}"
                     for key, array in predictions[name].arguments.items()
                 )
                 return (

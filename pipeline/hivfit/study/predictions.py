@@ -24,7 +24,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Prediction:
-    """Arrays are (periods, sets)."""
+    """`expected` is (periods, sets). An argument has one row, or one column, if all are alike."""
 
     expected: Array
     arguments: dict[str, Array]
@@ -82,15 +82,23 @@ class _Reader:
     def __call__(self, solution: Solution, inputs: dict[Symbol, Array]) -> Prediction:
         states = {symbol: solution.states[symbol.number, self._ends] for symbol in self._states}
         shape = (len(self._ends), len(solution.status))
-        outputs = [np.broadcast_to(o, shape) for o in self._program(inputs | self._by_row | states)]
-        if self._quantity.integral is not None:
-            outputs.append(self._summing @ solution.integrals[self._quantity.integral])
-        arguments = dict(zip(self._quantity.noise_arguments, outputs[:-1], strict=True))
-        return Prediction(outputs[-1], arguments)
+        outputs = self._program(inputs | self._by_row | states)
+        if self._quantity.integral is None:
+            expected = outputs.pop()
+        elif self._summing is None:
+            expected = solution.integrals[self._quantity.integral, self._ends]
+        else:
+            expected = self._summing @ solution.integrals[self._quantity.integral]
+        return Prediction(
+            expected if np.shape(expected) == shape else np.broadcast_to(expected, shape),
+            dict(zip(self._quantity.noise_arguments, map(np.atleast_2d, outputs), strict=True)),
+        )
 
 
-def _summing_matrix(starts: Array, ends: Array, times: Array) -> sparse.csr_array:
-    """Adds up the pieces, from one stop to the next, of which each period is made."""
+def _summing_matrix(starts: Array, ends: Array, times: Array) -> sparse.csr_array | None:
+    """Adds up the pieces, from stop to stop, of which each period is made, if any has several."""
+    if (ends - starts == 1).all():
+        return None
     pieces = [np.arange(start + 1, end + 1) for start, end in zip(starts, ends, strict=True)]
     columns = np.concatenate(pieces)
     offsets = np.concatenate([[0], np.cumsum(ends - starts)])

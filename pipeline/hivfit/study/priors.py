@@ -35,6 +35,12 @@ class Prior:
     def bounds(self) -> list[tuple[float, float]]:
         return [(self.lower, self.upper)]
 
+    @property
+    def free_normal(self) -> tuple[float, float] | None:
+        """The mean and sd of the free value, if it is normal."""
+        is_whole = (self.lower, self.upper) == self._distribution.support
+        return self._distribution.free_normal if is_whole else None
+
     def log_density(self, values: Array) -> Array:
         """One number for each set."""
         x = values[0]
@@ -105,38 +111,38 @@ class WalkPrior:
     """The first member has a prior of its own; each later one is lognormal about the one before."""
 
     def __init__(self, first: Prior, knots: Sequence[float], sd: float) -> None:
-        self._first = first
-        self._step_sds = sd * np.sqrt(np.diff(knots))[:, None]
+        self.first = first
+        self.step_sds = sd * np.sqrt(np.diff(knots))[:, None]
         self.size = len(knots)
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
-        return self._first.bounds + [(0.0, math.inf)] * (self.size - 1)
+        return self.first.bounds + [(0.0, math.inf)] * (self.size - 1)
 
     def log_density(self, values: Array) -> Array:
-        steps = normal_log_density(self._steps(values), self._step_sds * values[1:]).sum(axis=0)
-        return self._first.log_density(values) + np.where(np.isnan(steps), -np.inf, steps)
+        steps = normal_log_density(self._steps(values), self.step_sds * values[1:]).sum(axis=0)
+        return self.first.log_density(values) + np.where(np.isnan(steps), -np.inf, steps)
 
     def residuals(self, values: Array) -> Array:
-        return np.concatenate([self._first.residuals(values[:1]), self._steps(values)])
+        return np.concatenate([self.first.residuals(values[:1]), self._steps(values)])
 
     def from_free(self, free: Array) -> tuple[Array, Any]:
-        first, log_jacobian = self._first.from_free(free[:1])
+        first, log_jacobian = self.first.from_free(free[:1])
         return np.concatenate([first, np.exp(free[1:])]), log_jacobian + free[1:].sum(axis=0)
 
     def to_free(self, values: Array) -> Array:
         later = np.log(np.maximum(values[1:], SMALLEST_TAIL))
-        return np.concatenate([self._first.to_free(values[:1]), later])
+        return np.concatenate([self.first.to_free(values[:1]), later])
 
     def from_scores(self, scores: Array) -> Array:
-        first = self._first.from_scores(scores[:1])
-        return np.concatenate([first, first * np.exp((self._step_sds * scores[1:]).cumsum(axis=0))])
+        first = self.first.from_scores(scores[:1])
+        return np.concatenate([first, first * np.exp((self.step_sds * scores[1:]).cumsum(axis=0))])
 
     def to_scores(self, values: Array) -> Array:
-        return np.concatenate([self._first.to_scores(values[:1]), self._steps(values)])
+        return np.concatenate([self.first.to_scores(values[:1]), self._steps(values)])
 
     def _steps(self, values: Array) -> Array:
-        return np.diff(np.log(values), axis=0) / self._step_sds
+        return np.diff(np.log(values), axis=0) / self.step_sds
 
 
 def build_prior(name: str, call: Call, scope: Scope) -> Prior:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,17 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def censored(self) -> Array:
+        return np.flatnonzero(self.side)
+
+    @cached_property
+    def neighbours(self) -> tuple[Array, Array, Array, Array]:
+        """Of each pair of exact rows: the earlier, the later, the distinct gaps, and which gap."""
+        exact = np.flatnonzero(self.side == 0)
+        gaps, gap_of_pair = np.unique(np.diff(self.end[exact]), return_inverse=True)
+        return exact[:-1], exact[1:], gaps, gap_of_pair
 
 
 Observations = dict[str, Rows]
