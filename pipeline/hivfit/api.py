@@ -121,10 +121,10 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     from hivfit.output.folder import Folder
     from hivfit.output.result import read_result
     from hivfit.stages.plan import STAGES
-    from hivfit.stages.stamps import first_stale
+    from hivfit.stages.stamps import first_changed
 
     result = read_result(Folder(Path(folder)))
-    if stale := first_stale(
+    if stale := first_changed(
         Folder(Path(folder)), (s for s in STAGES.values() if s.name != "report")
     ):
         logging.getLogger("hivfit").warning(

@@ -9,17 +9,30 @@ from hivfit.stages.plan import Stage
 
 
 def write_stamp(folder: Folder, stage: Stage) -> None:
-    folder.write_json(_name(stage), _hashes(folder, stage))
+    folder.write_json(_name(stage), _hashes(folder, (*stage.reads, *stage.writes)))
 
 
 def first_stale(folder: Folder, stages: Iterable[Stage]) -> Stage | None:
     """The first that has not run, was cut short, or whose files have changed since."""
     for stage in stages:
         try:
-            if folder.read_json(_name(stage)) != _hashes(folder, stage):
+            if folder.read_json(_name(stage)) != _hashes(folder, (*stage.reads, *stage.writes)):
                 return stage
         except HivfitError:
             return stage
+    return None
+
+
+def first_changed(folder: Folder, stages: Iterable[Stage]) -> Stage | None:
+    """By the folder's own record, as one from an earlier release may have fewer stages or files."""
+    for stage in stages:
+        if (folder.path / _name(stage)).exists():
+            try:
+                recorded = folder.read_json(_name(stage))
+                if not isinstance(recorded, dict) or recorded != _hashes(folder, recorded):
+                    return stage
+            except HivfitError:
+                return stage
     return None
 
 
@@ -27,9 +40,9 @@ def _name(stage: Stage) -> str:
     return f"stamps/{stage.name}.json"
 
 
-def _hashes(folder: Folder, stage: Stage) -> dict[str, str]:
+def _hashes(folder: Folder, names: Iterable[str]) -> dict[str, str]:
     hashes = {}
-    for name in (*stage.reads, *stage.writes):
+    for name in names:
         with folder.reading(name) as path:
             # Git on Windows may change a text file's line ends, and nothing else.
             hashes[name] = hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
