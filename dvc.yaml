@@ -16,7 +16,7 @@ stages:
         - pipeline/hivfit/model
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -146,19 +146,17 @@ stages:
         - fits/${item}/observations.csv
         - fits/${item}/spec/fit.json
         - fits/${item}/spec/derive.json
+        - fits/${item}/spec/paper.json
         - fits/${item}/spec/about.json
         - fits/${item}/lsq.json
         - fits/${item}/draws.csv
         - fits/${item}/diagnostics.json
         - fits/${item}/r0.json
         - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
-        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/information.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/analysis/summary.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -166,6 +164,7 @@ stages:
       outs:
         - fits/${item}/summary.json:
             cache: false
+        - fits/${item}/paper.json
         - fits/${item}/stamps/summary.json
       metrics:
         - fits/${item}/metrics.json
@@ -186,6 +185,7 @@ stages:
         - fits/${item}/forecast.csv
         - fits/${item}/expected.csv
         - fits/${item}/summary.json
+        - fits/${item}/paper.json
         - pipeline/hivfit/language
         - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/equations.py
@@ -207,3 +207,20 @@ stages:
         - fits/${item}/stamps/report.json
       plots:
         - fits/${item}/plots
+
+  papers:
+    cmd: hivfit papers --out fits/papers
+    deps:
+      - pipeline/hivfit/language
+      - pipeline/hivfit/model
+      - pipeline/hivfit/engine
+      - pipeline/hivfit/study
+      - pipeline/hivfit/analysis/dynamics.py
+      - pipeline/hivfit/analysis/levers.py
+      - pipeline/hivfit/analysis/papers
+      - pipeline/hivfit/analysis/portraits.py
+      - pipeline/hivfit/analysis/simulation.py
+      - pipeline/hivfit/output
+      - pipeline/hivfit/stages/papers.py
+    outs:
+      - fits/papers

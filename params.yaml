@@ -2,3 +2,7 @@
 studies:
   - siha
   - indonesia
+  - bojonegoro
+  - diy
+  - needle_sir
+  - needle_seir

@@ -118,3 +118,11 @@ derive:
   years_untreated_to_death: 1 / progression + 1 / aids_mortality
 
 forecast: {until: 2031}
+
+paper:
+  about: >-
+    The paper counts in thousands, so its Lambda and beta are converted to people. Its initial state is
+    meant for 2025, so its rates are run from this study's state in 1990.
+  set: {Lambda: 2.6 * 1000, beta: 0.0001 / 1000}
+  initial: {S: at_risk, P: 0, E: 0, I: seed, A: 0, T: 0, C: 0}
+  printed: {R0: 0.153}

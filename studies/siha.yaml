@@ -48,3 +48,7 @@ derive:
   beta: beta               # in the model's own unit, for other tools
 
 forecast: {until: 2031}
+
+paper:
+  about: The paper borrows its values, and its initial state has no date. Here that state is put in 2008.
+  printed: {R0: 0.6013}

@@ -27,7 +27,9 @@ needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not insta
 
 
 def paths(stage, *keys):
-    items = [item for key in keys for item in PIPELINE[stage]["do"].get(key, [])]
+    items = [
+        item for key in keys for item in PIPELINE[stage].get("do", PIPELINE[stage]).get(key, [])
+    ]
     return [item if isinstance(item, str) else next(iter(item)) for item in items]
 
 
@@ -44,7 +46,7 @@ def test_dvc_knows_every_file_that_a_stage_reads_and_writes(name):
     assert all(is_covered(prefix + f, outputs) for f in (*stage.writes, f"stamps/{name}.json"))
 
 
-@pytest.mark.parametrize("name", STAGES)
+@pytest.mark.parametrize("name", PIPELINE)
 def test_dvc_knows_the_code_of_each_stage(name):
     module = f"hivfit.stages.{name}"
     imported = grimp.build_graph("hivfit", cache_dir=None).find_upstream_modules(module)
@@ -92,7 +94,6 @@ def fitted(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("dvc") / "my project")
     shutil.copytree(ROOT / "pipeline", project.path / "pipeline")
     for name in (
-        "dvc.yaml",
         ".dvcignore",
         ".gitignore",
         ".gitattributes",
@@ -100,6 +101,8 @@ def fitted(tmp_path_factory):
         ".dvc/.gitignore",
     ):
         write(project.path, name, (ROOT / name).read_text("utf-8"))
+    pipeline = (ROOT / "dvc.yaml").read_text("utf-8")
+    write(project.path, "dvc.yaml", pipeline.partition("\n  papers:")[0])  # the rest is slow
     write(project.path, "params.yaml", "studies: [one, two]\n")
     write(project.path, "models/sir.yaml", (REFERENCE / "influenza/model.yaml").read_text())
     write(project.path, "data/flu.csv", (REFERENCE / "influenza/data.csv").read_text())

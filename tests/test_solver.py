@@ -176,3 +176,18 @@ def test_generated_source_holds_no_name_and_no_number_of_the_model(tmp_path):
 
     assert source("gamma * I") == source("1.7 * I") == source("0 * I") == source("(beta / 3) * I")
     assert "beta" not in source("gamma * I")
+
+
+def test_a_second_wave_comes_on_time_after_a_trough_far_below_one_person(tmp_path):
+    text = SIR + "  waning: {from: R, to: S, rate: 0.0005 * R}\n"
+
+    def slopes(_, y):  # with the log of I
+        s, i = y[0], np.exp(y[1])
+        return [0.0005 * (763 - s - i) - 1.7 * s * i / 763, 1.7 * s / 763 - 0.5]
+
+    table = model_of(tmp_path, text).simulate(3000, 50)
+    logs = solve_ivp(slopes, (0, 3000), [762, 0], "LSODA", table.t, rtol=1e-12, atol=1e-12).y[1]
+    assert logs.min() < -100
+    np.testing.assert_allclose(np.log(table.I), logs, atol=1e-4)
+    plain = solver_of(tmp_path, text).solve(np.empty((0, 1)), np.arange(1e3, 1e5, 1e3), Tolerance())
+    assert plain.states.min() >= 0

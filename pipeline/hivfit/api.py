@@ -57,6 +57,23 @@ class Model:
 
         return basic_reproduction_number(self._equations(preset, set, initial))
 
+    def analyze(
+        self,
+        *,
+        preset: str | None = None,
+        set: Values | None = None,
+        initial: Values | None = None,
+        thresholds: str | Sequence[str] = (),
+    ) -> dict[str, Any]:
+        """What `hivfit analyze --json` prints."""
+        from hivfit.analysis.dynamics import analyze
+        from hivfit.output.files import plain_values
+
+        names = [thresholds] if isinstance(thresholds, str) else thresholds
+        return plain_values(
+            analyze(self._equations(preset, set, initial), names, Place("thresholds"))
+        )
+
     def _equations(
         self, preset: str | None, values: Values | None, initial: Values | None
     ) -> Equations:

@@ -44,7 +44,7 @@ def simulate(equations: Equations, until: float, step: float | None) -> tuple[Ar
     from hivfit.engine.solver import FAILURES, TIGHT, Solver  # R0 alone needs no compiler
 
     times = _times(until, step)
-    solution = Solver(equations).solve(np.empty((0, 1)), times, TIGHT)
+    solution = Solver(equations).solve_deeply(np.empty((0, 1)), times, TIGHT.rtol)
     states = solution.states[:, :, 0]
     if not solution.solved[0]:
         reached = times[max(np.isfinite(states[0]).sum() - 1, 0)]

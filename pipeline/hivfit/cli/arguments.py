@@ -37,14 +37,30 @@ def build_parser() -> ArgumentParser:
     command("models", commands.models, "list the built-in models")
 
     simulate = command("simulate", commands.simulate, "solve a model and print CSV")
-    simulate.add_argument("model", metavar="MODEL", help="a built-in name or a path")
+    _add_model(simulate)
     simulate.add_argument(
         "--until", metavar="T", type=float, required=True, help="the last time, in the model's unit"
     )
     simulate.add_argument("--step", metavar="DT", type=float, help="the time between rows")
-    simulate.add_argument("--preset", metavar="P", help="a named set of values in the model")
-    _add_assignments(simulate, "--set", "a parameter's value")
-    _add_assignments(simulate, "--initial", "a compartment's initial value")
+
+    analyze = command("analyze", commands.analyze, "a model's R0, equilibria and stability")
+    _add_model(analyze)
+    analyze.add_argument(
+        "--threshold",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="find this parameter's value at which R0 is 1; may be repeated",
+    )
+    analyze.add_argument("--json", action="store_true", help="print JSON")
+    analyze.add_argument("--out", metavar="DIR", type=Path, help="draw the plots in this folder")
+    analyze.add_argument("--vary", metavar="NAME", help="the parameter of the bifurcation diagram")
+    analyze.add_argument("--until", metavar="T", type=float, help="the last time in the plots")
+
+    papers = command("papers", commands.papers, "check the five papers against the engine")
+    papers.add_argument(
+        "--out", metavar="DIR", type=Path, required=True, help="the folder to write"
+    )
 
     read = command("read", commands.read, "print a data file as a tidy table")
     read.add_argument("file", metavar="FILE", type=Path)
@@ -70,6 +86,13 @@ def build_parser() -> ArgumentParser:
     stage.add_argument("stage", metavar="STAGE", help=", ".join(STAGES))
     _add_study_and_folder(stage)
     return parser
+
+
+def _add_model(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a built-in name or a path")
+    parser.add_argument("--preset", metavar="P", help="a named set of values in the model")
+    _add_assignments(parser, "--set", "a parameter's value")
+    _add_assignments(parser, "--initial", "a compartment's initial value")
 
 
 def _add_study_and_folder(parser: ArgumentParser) -> None:

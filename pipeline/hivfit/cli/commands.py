@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from hivfit.language.document import Entry
-from hivfit.language.errors import Place
-from hivfit.output.files import csv_text, json_text
+from hivfit.language.errors import HivfitError, Place
+from hivfit.output.files import csv_text, json_text, plain_values
 from hivfit.output.wording import figure, findings
 from hivfit.stages.plan import Stage, stage_named, stages_up_to
 
@@ -28,16 +28,34 @@ def models(_: Namespace) -> None:
 
 def simulate(arguments: Namespace) -> None:
     from hivfit.analysis import simulation
-    from hivfit.model.definition import find_model, read_model
 
-    equations = simulation.equations_with(
-        read_model(find_model(arguments.model, Path())),
-        arguments.preset,
-        _entry(arguments.set, "--set"),
-        _entry(arguments.initial, "--initial"),
-    )
+    equations = _equations(arguments)
     times, states = simulation.simulate(equations, arguments.until, arguments.step)
     print(csv_text(["t", *equations.compartments], zip(times, *states, strict=True)), end="")
+
+
+def analyze(arguments: Namespace) -> None:
+    from hivfit.analysis import dynamics
+    from hivfit.output.analysis_text import analysis_text
+
+    if arguments.out is None and (arguments.vary or arguments.until is not None):
+        raise HivfitError("`--vary` and `--until` are for the plots", hint="Add `--out DIR`.")
+    equations = _equations(arguments)
+    analysis = plain_values(dynamics.analyze(equations, arguments.threshold, Place("--threshold")))
+    if arguments.out is not None:
+        from hivfit.stages.model_plots import write_analysis
+
+        write_analysis(equations, analysis, arguments.out, arguments.vary, arguments.until)
+        logger.info("The plots are in %s", arguments.out)
+    print(json_text(analysis) if arguments.json else analysis_text(analysis), end="")
+
+
+def papers(arguments: Namespace) -> None:
+    from hivfit.stages.papers import write_papers
+
+    for name, counts in write_papers(arguments.out).items():
+        print(f"{name}: {', '.join(f'{n} {verdict}' for verdict, n in counts.items())}")
+    print(f"Report: {arguments.out / 'report.html'}")
 
 
 def read(arguments: Namespace) -> None:
@@ -98,6 +116,18 @@ def _run(stages: list[Stage], arguments: Namespace, seed: int | None) -> bool:
     if "report" in names:
         print(f"Report: {folder.path / 'report.html'}")
     return converged
+
+
+def _equations(arguments: Namespace) -> Any:
+    from hivfit.analysis.simulation import equations_with
+    from hivfit.model.definition import find_model, read_model
+
+    return equations_with(
+        read_model(find_model(arguments.model, Path())),
+        arguments.preset,
+        _entry(arguments.set, "--set"),
+        _entry(arguments.initial, "--initial"),
+    )
 
 
 def _entry(assignments: list[tuple[str, str]], flag: str) -> Entry:

@@ -148,8 +148,12 @@ def _error(work: Any, rtol: float) -> Lanes:
 @inlined
 def _keep_if_good(work: Any, step: Lanes, error: Lanes) -> None:
     is_good, clock = error <= 1, work.clock
+    # Just below zero is the solver's own error. Left there, it would make a count impossible, and
+    # grow into a negative epidemic when infection can spread again.
+    rounding = -10 * clock[ATOL]
     for i in range(work.n_variables):
-        work.state[i] = where(is_good, work.new_state[i], work.state[i])
+        new = work.new_state[i]
+        work.state[i] = where(is_good, where(new > rounding, abs(new), new), work.state[i])
         work.slope[i] = where(is_good, work.new_slope[i], work.slope[i])
     clock[ELAPSED] += where(is_good, step, 0.0)
     clock[HAS_SLOPE] = where(is_good, 1.0, clock[HAS_SLOPE])
@@ -187,11 +191,8 @@ def _arrive(batch: Any, work: Any, lanes: Any, lane: int) -> int:
 
 @inlined
 def _record(batch: Any, work: Any, lane: int, stop: int, member: int) -> None:
-    # Just below zero is the solver's own error, which must not make a count impossible.
-    rounding = -10 * cells(work.clock, ATOL)[lane]
     for row in range(work.n_variables):
-        value = cells(work.state, row)[lane]
-        batch.values[row, stop, member] = 0.0 if rounding < value < 0 else value
+        batch.values[row, stop, member] = cells(work.state, row)[lane]
     # Restarting an integral keeps a small late count exact after a large total.
     for row in range(batch.initial.shape[0], work.n_variables):
         cells(work.state, row)[lane] = 0.0

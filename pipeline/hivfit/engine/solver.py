@@ -16,6 +16,7 @@ from hivfit.model.equations import Equations
 # The budgets at a relative tolerance of 1e-6. A set that uses up the first is taken to be stiff.
 EXPLICIT_STEPS = 3_000
 STIFF_STEPS = 20_000
+DEEP_ATOL = 1e-200
 JUMP_MARGIN = 1e-12
 FAILURES = {
     driver.INVALID_INPUT: "an initial value is negative, or a value is not a finite number",
@@ -86,6 +87,11 @@ class Solver:
             members = members[batch.status[members] != driver.SOLVED]
         n = self._n_compartments
         return Solution(batch.values[:n], batch.values[n:], batch.status)
+
+    def solve_deeply(self, estimates: Array, times: Array, rtol: float) -> Solution:
+        """Keeps the digits of the tiniest values, if it can: they time an epidemic's next wave."""
+        solution = self.solve(estimates, times, Tolerance(rtol, DEEP_ATOL))
+        return solution if solution.solved.all() else self.solve(estimates, times, Tolerance(rtol))
 
     def _batch(self, estimates: Array, times: Array, tolerance: Tolerance) -> driver.Batch:
         n_sets = estimates.shape[1]

@@ -27,7 +27,7 @@ class DiseaseFreeState:
         model, names = equations.model, equations.compartments
         self._infected = [names.index(name) for name in model.infected]
         self._origins = {
-            names.index(name): [names.index(origin) for origin in _origins(equations, name)]
+            names.index(name): [names.index(origin) for origin in origins_of(equations, name)]
             for name in model.infected
         }
         # A tally that no rate depends on, such as the dead, may grow for ever without harm.
@@ -108,7 +108,7 @@ class DiseaseFreeState:
         return settled
 
 
-def _origins(equations: Equations, compartment: str) -> list[str]:
+def origins_of(equations: Equations, compartment: str) -> list[str]:
     """The uninfected compartments whose infection leads most directly to this one."""
     flows, infected = equations.model.flows.values(), equations.model.infected
     visited, frontier = {compartment}, {compartment}

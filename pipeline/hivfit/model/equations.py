@@ -1,7 +1,7 @@
 """A model with its values filled in: the graph that the solver and R0 both work from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hivfit.language.errors import HivfitError, Place
 from hivfit.language.expression import Formula, Operation
@@ -18,6 +18,7 @@ class Settings:
     initial: Mapping[str, Formula] = field(default_factory=dict)
     given: Mapping[str, Node] = field(default_factory=dict)
     start: float = 0.0
+    factors: Mapping[str, Node] = field(default_factory=dict)  # by which names are multiplied
 
 
 class Equations:
@@ -25,6 +26,7 @@ class Equations:
 
     def __init__(self, model: ModelDefinition, settings: Settings) -> None:
         self.model = model
+        self.settings = settings
         self.start = settings.start
         self.compartments = list(model.compartments)
         self.scope = model_scope(model, settings)
@@ -60,6 +62,10 @@ class Equations:
         return [known[self.scope[name].symbol] for name in self.compartments]
 
 
+def with_factors(equations: Equations, factors: Mapping[str, Node]) -> Equations:
+    return Equations(equations.model, replace(equations.settings, factors=factors))
+
+
 def model_scope(model: ModelDefinition, settings: Settings) -> Scope:
     given = {
         "t": variable(TIME),
@@ -76,7 +82,15 @@ def model_scope(model: ModelDefinition, settings: Settings) -> Scope:
     formulas = {name: f for name, f in own.items() if name not in settings.values}
     formulas.update(settings.values)
     roles = {name: f"{kind} of {model.name}" for name, kind in model.kinds.items()}
-    return Scope(given, {name: f for name, f in formulas.items() if name not in given}, roles)
+    formulas = {name: f for name, f in formulas.items() if name not in given}
+    for name, factor in settings.factors.items():
+        if name in given:
+            given[name] *= factor
+        else:
+            given[hidden := f"factor of {name}"] = factor
+            postfix = (*formulas[name].postfix, hidden, Operation("*", 2))
+            formulas[name] = replace(formulas[name], postfix=postfix)
+    return Scope(given, formulas, roles)
 
 
 def _incidence(model: ModelDefinition) -> Formula:

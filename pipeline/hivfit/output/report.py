@@ -1,4 +1,4 @@
-"""`report.html`: one file with the findings and the plots."""
+"""Pages of one file each, with their plots inside."""
 
 import base64
 from typing import Any
@@ -6,10 +6,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hivfit.output import wording
-from hivfit.output.plots.style import Plot
 
 
-def report_page(summary: dict[str, Any], about: dict[str, Any], plots: list[Plot]) -> str:
+def render(template: str, **contents: Any) -> str:
     environment = Environment(
         loader=PackageLoader("hivfit.output"),
         autoescape=True,
@@ -19,6 +18,4 @@ def report_page(summary: dict[str, Any], about: dict[str, Any], plots: list[Plot
         keep_trailing_newline=True,
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    return environment.get_template("report.html").render(
-        summary=summary, about=about, plots=plots, words=wording
-    )
+    return environment.get_template(template).render(words=wording, **contents)

@@ -15,7 +15,7 @@ from hivfit.language.text_file import shown
 from hivfit.model.definition import parse_model, texts
 from hivfit.output.files import csv_text, json_text
 from hivfit.output.folder import Folder
-from hivfit.study.definition import parse_study, study_fields
+from hivfit.study.definition import PaperSettings, parse_study, study_fields
 from hivfit.study.rows import Observations, Row, Rows
 from hivfit.study.study import Study
 
@@ -25,6 +25,7 @@ SAMPLER = "spec/sampler.json"
 R0 = "spec/r0.json"
 FORECAST = "spec/forecast.json"
 DERIVE = "spec/derive.json"
+PAPER = "spec/paper.json"
 ABOUT = "spec/about.json"
 
 
@@ -37,10 +38,11 @@ def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
         R0: {"r0": {"at": definition.r0_times}},
         FORECAST: {"forecast": {"until": definition.until}},
         DERIVE: {"derive": texts(definition.derived)},
+        PAPER: _paper(definition.paper),
         ABOUT: {
             "title": definition.title,
             "about": definition.about,
-            "model": {"name": model.name, "title": model.title, "about": model.about},
+            "model": {key: getattr(model, key) for key in ("name", "title", "about", "time_unit")},
             "meanings": model.meanings,
             "series": {name: series.about for name, series in definition.series.items()},
             "warnings": warnings,
@@ -54,7 +56,7 @@ def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
 def read_study(folder: Folder, files: Iterable[str]) -> Study:
     """The study from those of `files` that are its parts."""
     document: dict[str, Any] = {}
-    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE):
+    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE, PAPER):
         if name in files:
             document |= folder.read_json(name)
     fields = study_fields(Entry.of(document, Place(shown(folder.path / "spec"))))
@@ -81,6 +83,13 @@ def _fit(study: Study) -> dict[str, Any]:
         "derive": {name: f.text for name, f in definition.derived.items() if name in in_fit},
         "solver": asdict(definition.tolerance),
     }
+
+
+def _paper(paper: PaperSettings | None) -> dict[str, Any]:
+    if paper is None:
+        return {}
+    changes = {"set": texts(paper.values), "initial": texts(paper.initial)}
+    return {"paper": {"about": paper.about, **changes, "printed": paper.printed}}
 
 
 def _read_observations(folder: Folder) -> Observations:

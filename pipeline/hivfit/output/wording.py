@@ -5,6 +5,10 @@ from typing import Any
 
 from hivfit.language.errors import printable
 
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
 INFORMED_BY = {"data": "the data", "both": "data and priors", "prior": "the priors", None: "-"}
 
 
@@ -40,7 +44,10 @@ def chance(probability: float | None) -> str:
 def moment(t: float, clock: str) -> str:
     if clock == "model":
         return f"t = {t:g}"
-    return f"the start of {t:.0f}" if float(t).is_integer() else f"{t:.2f}"
+    year, month = divmod(round(t * 12), 12)
+    if abs(t - year - month / 12) > 1e-6:
+        return f"{t:.2f}"
+    return f"the start of {MONTHS[month]} {year}" if month else f"the start of {year}"
 
 
 def findings(summary: dict[str, Any]) -> str:

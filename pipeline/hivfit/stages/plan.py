@@ -18,24 +18,31 @@ def _spec(*parts: str) -> tuple[str, ...]:
 
 _R0_TABLES = ("r0.csv", "r0_draws.csv")
 _FORECASTS = ("forecast.csv", "expected.csv")
+_SUMMARIES = ("summary.json", "paper.json")
 _DRAWS = ("posterior.nc", "draws.csv")
 
 STAGES = {
     stage.name: stage
     for stage in (
-        Stage("prepare", (), _spec("sampler", "r0", "forecast", "derive", "about")),
+        Stage("prepare", (), _spec("sampler", "r0", "forecast", "derive", "paper", "about")),
         Stage("lsq", _spec("sampler"), ("lsq.json",)),
         Stage("sample", (*_spec("sampler"), "lsq.json"), (*_DRAWS, "diagnostics.json")),
         Stage("r0", (*_spec("sampler", "r0", "forecast"), "draws.csv"), (*_R0_TABLES, "r0.json")),
         Stage("forecast", (*_spec("sampler", "forecast", "derive"), "draws.csv"), _FORECASTS),
         Stage(
             "summary",
-            (*_spec("derive", "about"), "lsq.json", "draws.csv", "diagnostics.json", "r0.json"),
-            ("summary.json", "metrics.json"),
+            (
+                *_spec("derive", "paper", "about"),
+                "lsq.json",
+                "draws.csv",
+                "diagnostics.json",
+                "r0.json",
+            ),
+            (*_SUMMARIES, "metrics.json"),
         ),
         Stage(
             "report",
-            (*_spec("forecast", "about"), *_DRAWS, *_R0_TABLES, *_FORECASTS, "summary.json"),
+            (*_spec("forecast", "about"), *_DRAWS, *_R0_TABLES, *_FORECASTS, *_SUMMARIES),
             ("report.html",),
         ),
     )

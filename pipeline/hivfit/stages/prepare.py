@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hivfit.analysis.paper_values import as_in_paper
 from hivfit.analysis.periods import period_edges, period_length
 from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place
@@ -38,6 +39,8 @@ def resolve(path: Path, seed: int | None) -> Spec:
         )
     for name in study.observations:
         period_edges(study, period_length(study, name))  # too long a forecast is refused now
+    if definition.paper is not None:
+        as_in_paper(study)  # and so is an undefined name among the paper's values
     if seed is not None:
         seed = parse_sampler(Entry.of({"seed": seed}, Place("--seed"))).seed
         sampler = replace(definition.sampler, seed=seed)

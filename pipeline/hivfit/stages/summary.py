@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hivfit.analysis.paper_values import compare_with_paper
 from hivfit.analysis.summary import describe_derived, describe_parameters, sampler_warnings
 from hivfit.output.folder import FORMAT
 from hivfit.output.spec import ABOUT
@@ -31,6 +32,7 @@ def run(job: Job) -> None:
         "sampler": {k: v for k, v in diagnostics.items() if k not in ("converged", "parameters")},
     }
     folder.write_json("summary.json", summary)
+    folder.write_json("paper.json", compare_with_paper(study, draws))
     folder.write_json("metrics.json", _metrics(summary))
 
 

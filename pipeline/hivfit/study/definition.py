@@ -20,7 +20,7 @@ SERIES_NAME = re.compile(r"\w([\w -]{0,78}\w)?")  # safe in NetCDF and in a spre
 REQUIRED_KEYS = ("model", "start", "observe")
 OPTIONAL_KEYS = (
     *("title", "about", "clock", "set", "initial", "estimate"),
-    *("derive", "r0", "forecast", "sampler", "solver"),
+    *("derive", "r0", "forecast", "sampler", "solver", "paper"),
 )
 
 
@@ -56,6 +56,16 @@ class SamplerSettings:
 
 
 @dataclass(frozen=True)
+class PaperSettings:
+    """The model file's own values, to be set beside the fit, and any changes to them."""
+
+    about: str
+    values: dict[str, Formula]
+    initial: dict[str, Formula]
+    printed: dict[str, float]
+
+
+@dataclass(frozen=True)
 class StudyDefinition:
     fields: Fields
     title: str
@@ -72,6 +82,7 @@ class StudyDefinition:
     until: float | None
     sampler: SamplerSettings
     tolerance: Tolerance
+    paper: PaperSettings | None
 
 
 def study_fields(document: Entry) -> Fields:
@@ -109,6 +120,7 @@ def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefin
         until=_until(fields["forecast"], start),
         sampler=parse_sampler(fields["sampler"]),
         tolerance=_tolerance(fields["solver"]),
+        paper=_paper(fields["paper"], model) if "paper" in fields else None,
     )
 
 
@@ -239,6 +251,18 @@ def _until(entry: Entry, start: float) -> float | None:
             "`until` is a time, not a length: 2031 is the end of 2030.",
         )
     return until.number()
+
+
+def _paper(entry: Entry, model: ModelDefinition) -> PaperSettings:
+    fields = entry.fields([], ["about", "preset", "set", "initial", "printed"])
+    preset = model.presets[fields["preset"].choice(model.presets)] if "preset" in fields else {}
+    printed = fields["printed"].fields([], ["R0", *model.parameters, *model.definitions])
+    return PaperSettings(
+        fields["about"].text(""),
+        preset | overrides(fields["set"], model.parameters, "a parameter"),
+        overrides(fields["initial"], model.compartments, "a compartment"),
+        {name: value.number() for name, value in printed.items()},
+    )
 
 
 def _tolerance(entry: Entry) -> Tolerance:

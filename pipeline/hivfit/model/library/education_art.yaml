@@ -4,11 +4,11 @@ about: >-
   HIV/AIDS dengan edukasi dan ART treatment. Compartments are people.
 time_unit: year
 compartments:
-  S: {value: 129789089, about: Susceptible}
-  Se: {value: 1e8, about: Susceptible and educated, symbol: Sₑ}
-  I: {value: 7195, about: "With HIV, untreated"}
-  T: {value: 0, about: On ART}
-  A: {value: 3716, about: With AIDS}
+  S: {value: 129789089, about: Susceptible, symbol: S}
+  Se: {value: 1e8, about: Susceptible and educated, symbol: S_e}
+  I: {value: 7195, about: "With HIV, untreated", symbol: I}
+  T: {value: 0, about: On ART, symbol: T}
+  A: {value: 3716, about: With AIDS, symbol: A}
 infected: [I, T, A]
 parameters:
   mu: {value: 1 / 67.39, about: Natural death rate, symbol: μ}
@@ -21,18 +21,19 @@ parameters:
   sigma: {value: 0.0059, about: Rate of progression to AIDS on ART, symbol: σ}
   delta: {value: 0.7012, about: Death rate from AIDS, symbol: δ}
 flows:
-  birth: {to: S, rate: Lambda}
-  education: {from: S, to: Se, rate: alpha * S}
-  infection: {from: S, to: I, rate: beta * S * I, infects: true}
-  educated_infection: {from: Se, to: I, rate: epsilon * beta * Se * I, infects: true}
-  art_start: {from: I, to: T, rate: Gamma * I}
-  untreated_aids: {from: I, to: A, rate: gamma * I}
-  treated_aids: {from: T, to: A, rate: sigma * T}
-  aids_death: {from: A, rate: delta * A}
-  death_S: {from: S, rate: mu * S}
-  death_Se: {from: Se, rate: mu * Se}
-  death_I: {from: I, rate: mu * I}
-  death_T: {from: T, rate: mu * T}
-  death_A: {from: A, rate: mu * A}
+  birth: {to: S, rate: Lambda, about: Births}
+  education: {from: S, to: Se, rate: alpha * S, about: People being educated}
+  infection: {from: S, to: I, rate: beta * S * I, infects: true, about: Infections}
+  educated_infection:
+    {from: Se, to: I, rate: epsilon * beta * Se * I, infects: true, about: Infections of the educated}
+  art_start: {from: I, to: T, rate: Gamma * I, about: Starts of ART}
+  untreated_aids: {from: I, to: A, rate: gamma * I, about: New AIDS cases without ART}
+  treated_aids: {from: T, to: A, rate: sigma * T, about: New AIDS cases on ART}
+  aids_death: {from: A, rate: delta * A, about: Deaths from AIDS}
+  death_S: {from: S, rate: mu * S, about: Natural deaths}
+  death_Se: {from: Se, rate: mu * Se, about: Natural deaths}
+  death_I: {from: I, rate: mu * I, about: Natural deaths}
+  death_T: {from: T, rate: mu * T, about: Natural deaths}
+  death_A: {from: A, rate: mu * A, about: Natural deaths}
 presets:
   endemic: {beta: 1.5 / 229.8e6, epsilon: 0.4, Gamma: 0.3, gamma: 0.05}

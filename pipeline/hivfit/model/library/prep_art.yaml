@@ -5,13 +5,13 @@ about: >-
   only ranges for zeta and varphi; these two values give its results.
 time_unit: month
 compartments:
-  S: {value: 1000, about: Susceptible}
-  P: {value: 750, about: On PrEP}
-  E: {value: 564, about: "Infected, not yet infectious"}
-  I: {value: 355, about: "With HIV, untreated"}
-  A: {value: 150, about: With AIDS}
-  T: {value: 238, about: On ART}
-  C: {value: 90, about: "On ART, with the virus suppressed"}
+  S: {value: 1000, about: Susceptible, symbol: S}
+  P: {value: 750, about: On PrEP, symbol: P}
+  E: {value: 564, about: "Infected, not yet infectious", symbol: E}
+  I: {value: 355, about: "With HIV, untreated", symbol: I}
+  A: {value: 150, about: With AIDS, symbol: A}
+  T: {value: 238, about: On ART, symbol: T}
+  C: {value: 90, about: "On ART, with the virus suppressed", symbol: C}
 infected: [E, I, A, T, C]
 parameters:
   Lambda: {value: 2.6, about: Entry into the population, symbol: Λ}
@@ -30,26 +30,27 @@ parameters:
   sigma: {value: 0.01, about: Death rate from untreated HIV before AIDS, symbol: σ}
   delta: {value: 0.0391, about: Death rate from AIDS, symbol: δ}
 define:
-  f: {value: beta * (I + eta1 * A + eta2 * T + eta3 * C), about: Force of infection}
+  f: {value: beta * (I + eta1 * A + eta2 * T + eta3 * C), about: Force of infection, symbol: f}
 flows:
-  entry: {to: S, rate: Lambda}
-  prep_start: {from: S, to: P, rate: varphi * S}
-  infection: {from: S, to: E, rate: f * S, infects: true}
-  prep_infection: {from: P, to: E, rate: (1 - zeta) * f * P, infects: true}
-  onset: {from: E, to: I, rate: kappa * E}
-  art_start: {from: I, to: T, rate: tau * I}
-  untreated_aids: {from: I, to: A, rate: gamma * I}
-  treated_aids: {from: T, to: A, rate: phi * T}
-  suppression: {from: T, to: C, rate: theta * T}
-  hiv_death: {from: I, rate: sigma * I}
-  aids_death: {from: A, rate: delta * A}
-  death_S: {from: S, rate: mu * S}
-  death_P: {from: P, rate: mu * P}
-  death_E: {from: E, rate: mu * E}
-  death_I: {from: I, rate: mu * I}
-  death_A: {from: A, rate: mu * A}
-  death_T: {from: T, rate: mu * T}
-  death_C: {from: C, rate: mu * C}
+  entry: {to: S, rate: Lambda, about: New people}
+  prep_start: {from: S, to: P, rate: varphi * S, about: Starts of PrEP}
+  infection: {from: S, to: E, rate: f * S, infects: true, about: Infections}
+  prep_infection:
+    {from: P, to: E, rate: (1 - zeta) * f * P, infects: true, about: Infections on PrEP}
+  onset: {from: E, to: I, rate: kappa * E, about: People becoming infectious}
+  art_start: {from: I, to: T, rate: tau * I, about: Starts of ART}
+  untreated_aids: {from: I, to: A, rate: gamma * I, about: New AIDS cases without ART}
+  treated_aids: {from: T, to: A, rate: phi * T, about: New AIDS cases on ART}
+  suppression: {from: T, to: C, rate: theta * T, about: People reaching suppression}
+  hiv_death: {from: I, rate: sigma * I, about: Deaths from HIV before AIDS}
+  aids_death: {from: A, rate: delta * A, about: Deaths from AIDS}
+  death_S: {from: S, rate: mu * S, about: Natural deaths}
+  death_P: {from: P, rate: mu * P, about: Natural deaths}
+  death_E: {from: E, rate: mu * E, about: Natural deaths}
+  death_I: {from: I, rate: mu * I, about: Natural deaths}
+  death_A: {from: A, rate: mu * A, about: Natural deaths}
+  death_T: {from: T, rate: mu * T, about: Natural deaths}
+  death_C: {from: C, rate: mu * C, about: Natural deaths}
 presets:
   endemic: {beta: 0.007}
   no_prep: {varphi: 0}

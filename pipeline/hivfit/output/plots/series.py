@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from hivfit.analysis.periods import horizon, period_length
-from hivfit.output.plots.style import BLUE, Page, Plot, legend_below, panels, plain_ticks
+from hivfit.language.graph import Array
+from hivfit.output.plots.style import BLUE, ORANGE, Page, Plot, legend_below, panels, plain_ticks
 from hivfit.output.result import Result
 from hivfit.study.rows import Rows
 
@@ -19,21 +20,17 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
     study = page.study
     figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
     for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
-        length = period_length(study, name) if study.definition.series[name].is_counted else None
+        length = _counted_length(page, name)
         predictive, expected = (_wide(t, name, length) for t in (result.forecast, result.expected))
         _band(axes, predictive, 0.025, 0.14, "95% of observations")
         _band(axes, predictive, 0.25, 0.25, "50% of observations")
         _medians(axes, expected[0.5], predictive[0.5], float(rows.end[-1]))
-        highest = _observations(axes, rows, length)
+        highest = _observations(axes, rows, length).max()
         # A forecast can widen a hundredfold, which must not flatten the data.
         reach = np.nanmax([highest, *expected[0.5]])
         top = min(axes.get_ylim()[1], 3 * reach) if reach > 0 else None
         axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
-        axes.set_ylabel(
-            "At the end of the period"
-            if length is None
-            else f"Number per {_period_name(page, length)}"
-        )
+        axes.set_ylabel(_unit(page, length))
         _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
     legend_below(figure)
     return page.finish(
@@ -43,6 +40,34 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
         "The bands include the noise of the data. A count for a longer or shorter period than "
         "usual is drawn as its average rate, with a line across that period; so are the steps of a "
         "running total. A level is drawn at the end of its period.",
+    )
+
+
+def paper_plot(page: Page, result: Result, labels: dict[str, str], curves: dict[str, Any]) -> Plot:
+    figure, all_axes = panels(len(curves), 2, 5.2, 3.0)
+    for axes, (name, rows) in zip(all_axes, page.study.observations.items(), strict=True):
+        length = _counted_length(page, name)
+        table = pd.DataFrame(curves[name], dtype=float).assign(series=name, quantile=0.5)
+        theirs, ours = (_wide(t, name, length)[0.5] for t in (table, result.expected))
+        axes.plot(ours[ours.index <= page.study.end_of_data], color=BLUE, label="This fit, median")
+        axes.plot(theirs, color=ORANGE, linestyle="--", label="With the paper's values")
+        drawn = _observations(axes, rows, length)
+        highest, lowest = drawn.max(), drawn.min() / 3
+        axes.set_ylabel(_unit(page, length))
+        if lowest > 0 and not 0.05 * highest < theirs.max() < 5 * highest:
+            # Low enough to show a curve that falls away, but not so low as to flatten the data.
+            bottom = max(min(lowest, theirs.max() / 10), lowest / 1e3)
+            axes.set(yscale="log", ylim=(bottom, 2 * np.nanmax([highest, theirs.max()])))
+            axes.set_ylabel(f"{axes.get_ylabel()} (log scale)")
+        _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+        axes.set_xlim(right=page.study.end_of_data)
+    legend_below(figure)
+    return page.finish(
+        figure,
+        "paper",
+        "The paper's values against the data",
+        "The model is run from the study's start with the paper's values. What only the study has, "
+        "such as the share of cases reported, is at its posterior median.",
     )
 
 
@@ -90,8 +115,8 @@ def _medians(axes: Axes, expected: pd.Series, predictive: pd.Series, end_of_data
         axes.plot(joined, "--", color=BLUE, label="Forecast, median")
 
 
-def _observations(axes: Axes, rows: Rows, length: float | None) -> float:
-    """Draws them, and gives the highest."""
+def _observations(axes: Axes, rows: Rows, length: float | None) -> Array:
+    """Draws them, and gives their heights."""
     x, scale = rows.end, np.ones(len(rows))
     if length is not None:
         x, scale = (rows.start + rows.end) / 2, length / (rows.end - rows.start)
@@ -114,7 +139,18 @@ def _observations(axes: Axes, rows: Rows, length: float | None) -> float:
                 label=label,
                 clip_on=False,
             )
-    return float(y.max())
+    return y
+
+
+def _counted_length(page: Page, name: str) -> float | None:
+    is_counted = page.study.definition.series[name].is_counted
+    return period_length(page.study, name) if is_counted else None
+
+
+def _unit(page: Page, length: float | None) -> str:
+    if length is None:
+        return "At the end of the period"
+    return f"Number per {_period_name(page, length)}"
 
 
 def _period_name(page: Page, length: float) -> str:

@@ -48,17 +48,11 @@ def house_style() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Page:
-    """What every plot of one study needs to know."""
+class Sheet:
+    """What goes above every plot of one model or study."""
 
-    study: Study
     title: str
     converged: bool
-
-    @property
-    def time_label(self) -> str:
-        definition = self.study.definition
-        return "Year" if definition.clock == "calendar" else f"Time ({definition.model.time_unit}s)"
 
     def finish(self, figure: Figure, name: str, title: str, caption: str) -> Plot:
         most_characters = int(11 * figure.get_figwidth())
@@ -71,6 +65,18 @@ class Page:
         png = io.BytesIO()
         figure.savefig(png, format="png", metadata={"Software": None})
         return Plot(name, title, caption, png.getvalue())
+
+
+@dataclass(frozen=True)
+class Page(Sheet):
+    """The sheet of a study."""
+
+    study: Study
+
+    @property
+    def time_label(self) -> str:
+        definition = self.study.definition
+        return "Year" if definition.clock == "calendar" else f"Time ({definition.model.time_unit}s)"
 
     def shade_future(self, axes: Axes, until: float, end_of_data: float) -> None:
         axes.set_xlim(self.study.definition.start, max(until, end_of_data))

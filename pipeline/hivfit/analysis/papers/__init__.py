@@ -1,0 +1,1 @@
+"""The five papers: what each prints, against what the engine computes."""

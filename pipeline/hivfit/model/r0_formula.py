@@ -1,0 +1,50 @@
+"""R0 as a formula, if one can be found in time, and if it agrees with the number."""
+
+import json
+import math
+import subprocess
+import sys
+from typing import NamedTuple
+
+from hivfit.language.errors import HivfitError, Place
+from hivfit.language.expression import parse_formula
+from hivfit.language.graph import Array
+from hivfit.model.definition import texts
+from hivfit.model.equations import Equations
+
+MOST_SECONDS = 15.0
+
+
+class R0Formula(NamedTuple):
+    """Without `text`, `reason` says why there is none."""
+
+    text: str | None = None
+    latex: str | None = None
+    reason: str = ""
+
+
+def r0_formula(equations: Equations, r0: float, disease_free: Array) -> R0Formula:
+    model, settings = equations.model, equations.settings
+    parameters = {name: equations.scope[name] for name in model.parameters}
+    request = {
+        "model": model.mathematics(),
+        "symbols": model.symbols,
+        "set": texts(dict(settings.values)),
+        "initial": texts(dict(settings.initial)),
+        "parameters": {name: node.value for name, node in parameters.items() if node.is_constant},
+        "state": disease_free.tolist(),
+        "r0": r0,
+    }
+    # -P keeps the working folder, which may hold anything, off the import path.
+    command = [sys.executable, "-P", "-m", "hivfit.model.closed_form"]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(request), capture_output=True, text=True, timeout=MOST_SECONDS
+        )
+        found = R0Formula(**json.loads(done.stdout))
+        value = equations.scope.number(parse_formula(found.text or "", Place("R0")))
+    except subprocess.TimeoutExpired:
+        return R0Formula(reason=f"none was found in {MOST_SECONDS:g} seconds")
+    except (ValueError, OSError, HivfitError):
+        value = math.nan
+    return found if math.isclose(value, r0, rel_tol=1e-6) else R0Formula(reason="none was found")

@@ -1,0 +1,47 @@
+"""The plots of a model, for `hivfit analyze --out` and for the papers."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from hivfit.analysis.levers import Lever
+from hivfit.analysis.portraits import branches, runs, settling_time
+from hivfit.language.errors import HivfitError, Place
+from hivfit.model.equations import Equations
+from hivfit.output.files import json_text, write_bytes, write_text
+from hivfit.output.plots.diagram import diagram_plot
+from hivfit.output.plots.dynamics import bifurcation_plot, phase_plot, trajectory_plot
+from hivfit.output.plots.style import Sheet, house_style
+
+
+def write_analysis(
+    equations: Equations, analysis: dict[str, Any], out: Path, vary: str | None, until: float | None
+) -> None:
+    if until is not None and not 0 < until < math.inf:
+        raise HivfitError(f"`--until` cannot be {until:g}", hint="Give a time above zero.")
+    model, sheet = equations.model, Sheet(equations.model.title, converged=True)
+    vary = vary or _most_telling(equations, analysis)
+    lever = Lever(equations, vary, Place("--vary")) if vary else None
+    paths = runs(equations, until or settling_time(equations))
+    with house_style():
+        plots = [
+            diagram_plot(sheet, model),
+            trajectory_plot(sheet, model, paths),
+            phase_plot(sheet, model, paths, analysis["equilibria"]),
+            bifurcation_plot(sheet, model, branches(lever)) if lever else None,
+        ]
+    for plot in filter(None, plots):
+        write_bytes(out / f"{plot.name}.png", plot.png)
+    write_text(out / "analysis.json", json_text(analysis))
+
+
+def _most_telling(equations: Equations, analysis: dict[str, Any]) -> str | None:
+    """One whose threshold was asked for, or else the rate of infection that most raises R0."""
+    model = equations.model
+    infections = [flow.rate for flow in model.flows.values() if flow.infects]
+    in_infections = equations.scope.names_behind(infections)
+    ranked = sorted(
+        analysis["parameters"],
+        key=lambda name: (name not in in_infections, -(analysis["elasticities"].get(name) or 0)),
+    )
+    return next(iter([*analysis["thresholds"], *ranked]), None)

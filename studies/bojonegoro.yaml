@@ -1,0 +1,73 @@
+title: HIV in Bojonegoro and Tuban
+about: |
+  A report is a diagnosis. Bojonegoro's reports were nearly all at the AIDS stage in 2015 and nearly none in 2022, and they then doubled. More testing and more transmission would both do that, and these counts cannot tell them apart. So the recent R0 leans on the priors for both, and on the assumed nine years from infection to AIDS.
+  The model has no treatment, and its two districts have the same rates and the same population. We have no population for Tuban, and no figures on travel. The 400 reports up to 2013 are one number, and deaths are known for three years only.
+model: two_city
+start: 2002
+
+# Every value and prior is an assumption unless it names a source.
+set:
+  # Midway between the censuses of 2010 and 2020 (data/bojonegoro.csv), held steady. The paper's
+  # births and deaths would shrink it to 136,000.
+  people: 1255805
+  d: 1 / (70 * year)  # the paper's gives a life of 13 years
+  b: d * people
+  beta: contact / year / people
+  gamma: beta  # equal, as in the paper. Its alpha is kept too: these counts say nothing of travel
+  theta: 1 / (years_to_aids * year)
+  nu: 1 / (years_with_aids * year)
+initial: {Sa: people, Sb: people, Ia: seed, Ib: seed, Aa: 0, Ab: 0}
+
+estimate:
+  # The paper's values mean 2.3 days to AIDS, and 4 more to death.
+  years_to_aids: lognormal(log(9), 0.2)
+  years_with_aids: lognormal(log(3), 0.5)
+  # People with HIV in each district in 2002.
+  seed: lognormal(log(200), 1)
+  # Infections a year from one person. It starts near the national growth of the time, and may change
+  # by a tenth in a year.
+  contact:
+    walk: [2002, 2010, 2018, 2026, 2031]
+    first: lognormal(log(0.25), 0.5)
+    sd: 0.1
+  # The share of deaths that is reported.
+  deaths_found: beta(2, 2)
+  # Yearly reports for each person with HIV. At first these are about two in three of those who reach
+  # AIDS. Testing came later, so it may change by a fifth in a year.
+  diagnosis:
+    walk: [2015, 2021, 2025, 2031]
+    first: lognormal(log(2 / 3 / 9), 0.4)
+    sd: 0.2
+  # Tuban's reports relative to Bojonegoro's, which takes up any difference in size.
+  tuban_ratio: lognormal(0, 0.4)
+  # k = 20 is a scatter of 22% about a smooth curve.
+  k: lognormal(log(20), 1)
+
+observe:
+  reports:
+    about: HIV and AIDS reports, Bojonegoro
+    data: {file: ../data/bojonegoro.csv, region: Bojonegoro, series: reports}
+    count: diagnosis / year * Ia
+    noise: negbin(k)
+  deaths:
+    about: Reported deaths, Bojonegoro
+    data: {file: ../data/bojonegoro.csv, region: Bojonegoro, series: deaths}
+    count: deaths_found * aids_death_a
+    noise: negbin(k)
+  tuban_reports:
+    about: HIV and AIDS reports, Tuban
+    data: {file: ../data/bojonegoro.csv, region: Tuban, series: reports}
+    count: tuban_ratio * diagnosis / year * Ib
+    noise: negbin(k)
+
+derive:
+  people_with_hiv: Ia + Aa
+  infections_a_year: (infection_a + travel_infection_a) * year
+
+forecast: {until: 2031}
+
+paper:
+  about: >-
+    The paper's initial state has 10,074 susceptible people in each city, and no date. Here it is put in
+    2002. With its values nearly all of them are infected within weeks, and later most of those born.
+  printed: {R0: 35.3823}

@@ -1,0 +1,83 @@
+title: HIV in the children and adults of Yogyakarta
+about: |
+  The censuses decide the birth and death rates, though the model has no migration and one birth rate for forty years. The reports decide only how fast reports grow. Testing may explain much of that, so R0 and `R_contact` lean on the priors for testing and for survival with HIV. The model has no treatment, and its transmission never changes, so the forecast carries past growth forward. For the same reason the curve runs back to 1980, well before the first report in 1993: ignore its early years.
+  Reports up to March 2014 are fitted as two totals, children and adults. The yearly rows are fitted from 2015, so that no report counts twice.
+  The thesis's three thresholds cannot be reproduced, as our copy lacks its values. The formulas used here are our readings of its words.
+model: age_density
+start: 1980
+
+# Every value and prior is an assumption. Children's deaths (mu) and growing up keep the model's values.
+set:
+  beta2: beta1  # the data cannot show a different birth rate for adults with HIV
+  gamma: 1 / years_with_hiv
+initial: {Sa: children_1980, Sd: adults_1980, Ia: 0, Id: seed}
+
+estimate:
+  children_1980: lognormal(log(1e6), 0.3)
+  adults_1980: lognormal(log(2e6), 0.3)
+  # Two children in an adult life of 55 years is a birth rate of 0.018 an adult. Migration is in alpha.
+  beta1: lognormal(log(0.02), 0.5)
+  alpha: lognormal(log(0.012), 0.5)
+  # Crowding removes 0.3% a year of three million, within a factor of seven.
+  m: lognormal(log(1e-9), 1)
+  # Untreated, about ten years from infection to death.
+  years_with_hiv: lognormal(log(11), 0.25)
+  # Without prevention, a quarter to a third of the babies of mothers with HIV have it.
+  xi: beta(6, 14)
+  # Infections a year from one adult.
+  v: lognormal(log(0.2), 0.5)
+  # The model has no imported cases, so the epidemic is traced back to 1980. This is a starting value
+  # for that curve, and no claim that there were cases then: the first reports are from 1993.
+  seed: lognormal(log(10), 2)
+  # Yearly reports for each adult with HIV. It may change by a seventh in a year.
+  diagnosis:
+    walk: [2005, 2015, 2021, 2025, 2031]
+    first: lognormal(log(0.05), 1)
+    sd: 0.15
+  # The same for a child, relative to an adult.
+  child_ratio: lognormal(0, 0.5)
+  k: lognormal(log(20), 1)
+  # The censuses are far more exact than this: it is the model's misfit.
+  sd_census: lognormal(log(0.05), 0.5)
+
+observe:
+  children:
+    about: Children, by census
+    data: {file: ../data/diy_population.csv, series: children}
+    level: Sa + Ia
+    noise: lognormal(sd_census)
+  adults:
+    about: Adults, by census
+    data: {file: ../data/diy_population.csv, series: adults}
+    level: Sd + Id
+    noise: lognormal(sd_census)
+  hiv_reports:
+    about: HIV reports
+    data: {file: ../data/diy_cases.csv, series: hiv_reports, from: 2015}
+    count: diagnosis * (Id + child_ratio * Ia)
+    noise: negbin(k)
+  adult_reports:
+    about: Reports of adults, up to March 2014
+    data: {file: ../data/diy_cases.csv, series: adult_reports}
+    count: diagnosis * Id
+    noise: negbin(k)
+  child_reports:
+    about: Reports of children, up to March 2014
+    data: {file: ../data/diy_cases.csv, series: child_reports}
+    count: diagnosis * child_ratio * Ia
+    noise: negbin(k)
+
+derive:
+  R_vertical: R_vertical
+  R_population: R_population
+  R_contact: R_contact
+  people_with_hiv: Ia + Id
+
+forecast: {until: 2031}
+
+paper:
+  about: >-
+    Only the three thresholds here are the thesis's: its R0, R1 and R2. The other values, R0 and the
+    plotted curve are those that we assume in the model file, as the thesis's are lost to us.
+  initial: {Sa: children_1980, Sd: adults_1980}
+  printed: {R_vertical: 0.027, R_population: 114.25, R_contact: 0.93}

@@ -1,0 +1,48 @@
+title: HIV among people who inject drugs, with incubation
+about: |
+  Four surveys, from different sites and with different designs, decide very little. They show that prevalence rose fast before 2005 and was lower in 2011. Any R0 here leans on the priors for how long people inject and share. Whether sharing fell far enough after the needle programme of 2006 is not settled, and the forecast runs nineteen years past the last survey.
+  R0 is for one step, from a person to needles or back, as in the paper. The infections from one person are its square. The incubation lasts weeks, which surveys years apart cannot see, so this fit is nearly that of `needle_sir`.
+model: needle_seir
+start: 1995
+
+# Every value and prior is an assumption unless it names a source. The paper's chances of infection
+# (ph, pv) and its rates for needles (eta, mu_v) are kept: the surveys could fix only their product with b.
+set:
+  Nh: 220000  # the estimate for 2006 in data/pwid.csv, held steady
+  Nv: Nh * 5500 / 15000  # the paper's needles for each person
+  # People leave injecting, and others begin. In the paper they leave only by death, after 70 years.
+  mu_h: 1 / (years_injecting * year)
+  # In the paper a person with HIV stops sharing after 30 days, which would leave few infectious.
+  rho: 1 / (years_to_treatment * year)
+  # The needle programme began in 2006. It is taken to reach its full effect in four years.
+  b: sharing * linear(t, 2006, 1, 2010, sharing_after)
+  gamma: 0.1  # infectious after ten days, as in the model file
+initial: {Sh: Nh * (1 - seed), Ih: Nh * seed, Sv: Nv, Iv: 0}
+
+estimate:
+  # Contacts a day with a shared needle, about the model file's 1.
+  sharing: lognormal(0, 0.7)
+  # The share of that which is left after the programme: any fall is as likely as any other.
+  sharing_after: uniform(0, 1)
+  years_injecting: lognormal(log(8), 0.5)
+  years_to_treatment: lognormal(log(8), 0.4)
+  # Prevalence in 1995.
+  seed: lognormal(log(0.005), 1.5, max=0.5)
+  # The surveys' sites differ, so their scatter is far above that of sampling alone.
+  sd: lognormal(log(0.25), 0.4)
+
+observe:
+  prevalence:
+    about: HIV prevalence in surveys
+    data: {file: ../data/pwid.csv, series: prevalence}
+    level: (Eh + Ih + Rh) / Nh
+    noise: logit_normal(sd)
+
+r0: {at: [1995, 2012]}
+forecast: {until: 2031}
+
+paper:
+  about: >-
+    The paper's endemic case, from its own initial state put in 1995. It gives no b, so 1 is assumed. With
+    these values nearly everyone is infected within months, and almost no one leaves.
+  preset: endemic
