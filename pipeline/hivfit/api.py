@@ -103,13 +103,29 @@ def read_table(
     series: str | Sequence[str] | None = None,
     where: Mapping[str, Any] | None = None,
     sum: bool = False,
+    sheet: str | int | Sequence[str] | None = None,
+    time_column: str | Sequence[str] | None = None,
+    value_column: str | Sequence[str] | None = None,
+    region_column: str | None = None,
+    series_column: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
 ) -> pd.DataFrame:
     """The table that `hivfit read` prints."""
+    keys = {key: value for key, value in locals().items() if key != "file"}
+    import numpy as np
     import pandas as pd
 
-    from hivfit.data.reading import COLUMNS, tidy_rows
+    from hivfit.data.reading import read_file
 
-    return pd.DataFrame(tidy_rows(Path(file), region, series, where or {}, sum), columns=COLUMNS)
+    return pd.DataFrame(
+        {
+            name: column
+            if isinstance(column, np.ndarray)
+            else np.array(column.items, object)[column.codes]
+            for name, column in read_file(Path(file), keys).items()
+        }
+    )
 
 
 def calibrate(

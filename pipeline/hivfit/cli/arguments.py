@@ -68,6 +68,14 @@ def build_parser() -> ArgumentParser:
     read.add_argument("--series", action="append", help="keep this series; may be repeated")
     _add_assignments(read, "--where", "keep rows with this value", "COL=VALUE")
     read.add_argument("--sum", action="store_true", help="add up rows that share a period")
+    read.add_argument(
+        "--sheet", action="append", help="a sheet's name or number; several are joined"
+    )
+    for what in ("time", "value", "region", "series"):
+        purpose = f"the heading or letter of the {what} column"
+        read.add_argument(f"--{what}-column", metavar="NAME", action="append", help=purpose)
+    read.add_argument("--decimal", metavar="MARK", help="the decimal mark: point or comma")
+    read.add_argument("--date-order", metavar="ORDER", help="dmy or mdy, for dates like 01/02/2024")
 
     evaluate = command("evaluate", commands.evaluate, "a study's likelihood and fit at one point")
     evaluate.add_argument("study", metavar="STUDY", type=Path)

@@ -8,7 +8,7 @@ from typing import Any
 
 from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place
-from hivfit.output.files import csv_text, json_text, plain_values
+from hivfit.output.files import csv_from_columns, csv_text, json_text, plain_values
 from hivfit.output.wording import figure, findings
 from hivfit.stages.plan import Stage, stage_named, stages_up_to
 
@@ -59,13 +59,15 @@ def papers(arguments: Namespace) -> None:
 
 
 def read(arguments: Namespace) -> None:
-    from hivfit.data.reading import COLUMNS, tidy_rows
+    from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS
+    from hivfit.data.reading import read_file
 
     where = defaultdict(list)
     for column, value in arguments.where:
         where[column].append(value)
-    rows = tidy_rows(arguments.file, arguments.region, arguments.series, where, arguments.sum)
-    print(csv_text(COLUMNS, rows), end="")
+    keys = {key: getattr(arguments, key) for key in (*OPTION_KEYS, *SELECTION_KEYS)}
+    for text in csv_from_columns(read_file(arguments.file, keys | {"where": where})):
+        print(text, end="")
 
 
 def evaluate(arguments: Namespace) -> None:

@@ -1,66 +1,116 @@
-"""Splits a delimited text file into a heading and rows of cells."""
+"""A sheet's cells, before anything is known of what they mean.
 
-import csv
-import io
-from dataclasses import dataclass
-from pathlib import Path
+Each distinct cell is kept, cleaned and classed once, so that a large table costs little.
+"""
 
-from hivfit.language.errors import HivfitError, Place, quoted
-from hivfit.language.text_file import read_text, shown
+import re
+import unicodedata
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain, count, islice
 
-MOST_BYTES = 100_000_000
-DELIMITERS = ",;\t"
+import numpy as np
+
+from hivfit.data.numbers import FIGURE, MISSING, shapes
+from hivfit.language.errors import HivfitError, Place
+from hivfit.language.graph import Array
+
+MOST_CELLS = 20_000_000
+MOST_COLUMNS = 20_000
+EMPTY, GAP, NUMBER, TEXT = range(4)
+# Raised digits mark footnotes, and would otherwise become part of the number.
+UNSEEN = re.compile(
+    "\x1b\\[[0-9;]*m|[⁰¹²³⁴-⁹]+[⁾)]?|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\ufeff]"
+)
+PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas writes for no heading
+
+Cell = str | float
 
 
-@dataclass(frozen=True)
+class NoTableError(HivfitError):
+    """The sheet holds something else, such as a cover or notes."""
+
+
+@dataclass
 class Grid:
-    heading: list[str]
-    heading_place: Place
-    rows: list[tuple[list[str], Place]]
+    """`codes` is (rows, columns) of positions in `cells`. A float is a workbook's own number."""
+
+    source: str
+    cells: list[Cell]
+    kinds: Array
+    codes: Array
+    lengths: Array
+    place: Callable[[int], Place]
+    sheet: str = ""
+    delimiter: str = ""
+    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()
+    notes: list[str] = field(default_factory=list)
+
+    def text(self, code: int) -> str:
+        cell = self.cells[code]
+        return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+    def row(self, index: int) -> list[str]:
+        return [self.text(code) for code in self.codes[index].tolist()]
+
+    def added(self, text: str) -> int:
+        self.cells.append(text)
+        self.kinds = np.append(self.kinds, np.int8(TEXT))
+        return len(self.cells) - 1
 
 
-def read_grid(path: Path, named_at: Place | None = None) -> Grid:
-    text = read_text(path, MOST_BYTES, named_at)
-    source = shown(path)
-    lines = text.split("\n")
-    first_line = next((line for line in lines if line.strip()), "")
-    reader = csv.reader(io.StringIO(text), delimiter=max(DELIMITERS, key=first_line.count))
-    rows = []
-    line_index = 0
-    try:
-        for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
-                rows.append((stripped, Place(source, line_index + 1, lines[line_index])))
-            line_index = reader.line_num
-    except csv.Error as error:
-        place = Place(source, line_index + 1, lines[line_index])
-        raise HivfitError(f"this is not CSV: {error}", place, "Look for an open quote.") from None
-    if len(rows) < 2:
+def build_grid(source: str, rows: Iterable[Sequence[Cell]], place: Callable[[int], Place]) -> Grid:
+    positions: dict[Cell, int] = defaultdict(count().__next__)
+    positions[""]
+    flat, lengths, width = array("i"), array("i"), 0
+    remaining = iter(rows)
+    while chunk := list(islice(remaining, 1000)):
+        lengths.extend(map(len, chunk))
+        width = max(width, *map(len, chunk))
+        check_size(source, len(lengths), width)
+        flat.extend(map(positions.__getitem__, chain.from_iterable(chunk)))
+    cells = [
+        c if not isinstance(c, str) or (c.isalnum() and c.isascii()) else _cleaned(c)
+        for c in positions
+    ]
+    del positions
+    texts = [cell if isinstance(cell, str) else "1" for cell in cells]
+    kinds = np.fromiter(map(cache(_kind), shapes(texts)), np.int8, len(cells))
+    row_lengths = np.array(lengths, np.int32)
+    codes = np.zeros((len(lengths), max(width, 1)), np.int32)
+    codes[np.arange(codes.shape[1]) < row_lengths[:, None]] = np.frombuffer(flat, np.intc)
+    codes[(kinds == EMPTY)[codes]] = 0
+    return Grid(source, cells, kinds, codes, row_lengths, place)
+
+
+def check_size(source: str, n_rows: int, n_columns: int) -> None:
+    if n_rows * max(n_columns, 1) > MOST_CELLS or n_columns > MOST_COLUMNS:
         raise HivfitError(
-            "the file has no rows of data", Place(source), "It needs a heading and rows below it."
+            f"the table is past the limit of {MOST_CELLS:,} cells or {MOST_COLUMNS:,} columns",
+            Place(source),
+            "Delete any stray cell far below or beside it, or split it.",
         )
-    heading, heading_place = rows[0]
-    while not heading[-1]:
-        heading.pop()
-    _check_heading(heading, heading_place)
-    return Grid(heading, heading_place, [(_fitted(*row, len(heading)), row[1]) for row in rows[1:]])
 
 
-def _check_heading(heading: list[str], place: Place) -> None:
-    seen: set[str] = set()
-    for name in heading:
-        if name.casefold() in seen:
-            raise HivfitError(
-                f"two columns are headed {quoted(name)}", place, "Give each its own heading."
-            )
-        seen.add(name.casefold())
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _fitted(cells: list[str], place: Place, width: int) -> list[str]:
-    if any(cells[width:]):
-        raise HivfitError(
-            f"this row has more cells than the {width} of the heading",
-            place,
-            "The first row must be the heading. Write numbers without separators, as `29037`.",
-        )
-    return cells[:width] + [""] * (width - len(cells))
+def _cleaned(text: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFKC", UNSEEN.sub("", text)).replace("−", "-")
+    elif " " not in text:
+        return text
+    text = " ".join(text.split())
+    return "" if text.startswith("Unnamed") and PLACEHOLDER.fullmatch(text) else text
+
+
+def _kind(cell: str) -> int:
+    if not cell:
+        return EMPTY
+    if len(cell) <= 120 and FIGURE.fullmatch(cell):
+        return NUMBER
+    return GAP if cell.casefold() in MISSING else TEXT

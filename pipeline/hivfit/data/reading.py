@@ -1,40 +1,154 @@
-"""One file, with some of its rows chosen, as the tidy table that `hivfit read` shows."""
+"""From files to the chosen figures, for `hivfit read` and for studies alike."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from hivfit.data.selection import Selection, Wanted, select
-from hivfit.data.table import load_table
-from hivfit.language.errors import Place
-from hivfit.language.text_file import shown
+import numpy as np
 
-COLUMNS = ("region", "series", "period", "start", "end", "value", "lower", "upper", "censored")
+from hivfit.data.delimited import read_delimited
+from hivfit.data.grid import NoTableError
+from hivfit.data.options import (
+    OPTION_KEYS,
+    SELECTION_KEYS,
+    Options,
+    Selection,
+    option,
+    parse_options,
+    parse_selection,
+)
+from hivfit.data.parsing import parse_table
+from hivfit.data.remarks import Remarks
+from hivfit.data.selection import NotHereError, select
+from hivfit.data.suspects import warn_of_suspects
+from hivfit.data.table import CENSORING, Labels, Table
+from hivfit.language.document import Entry
+from hivfit.language.errors import HivfitError, Place, listing
+from hivfit.language.text_file import WORKBOOK_SIGNATURES, decoded, read_bytes, shown
+
+MOST_BYTES = 200_000_000
+MOST_COMBINATIONS = 200
 logger = logging.getLogger("hivfit")
 
+Parsed = tuple[Table, Remarks]
 
-def tidy_rows(
-    path: Path,
-    region: str | Sequence[str] | None,
-    series: str | Sequence[str] | None,
-    where: Mapping[str, Any],
-    add_up: bool,
-) -> list[tuple[Any, ...]]:
-    def wanted(values: Any) -> Wanted:
-        values = values if isinstance(values, list | tuple) and values else [values]
-        return Wanted([str(value) for value in values], Place(shown(path)))
 
-    table = load_table(path)
-    for warning in table.warnings:
-        logger.warning(warning)
-    selection = Selection(
-        None if region is None else wanted(region),
-        None if series is None else wanted(series),
-        {column: wanted(values) for column, values in where.items()},
-        add_up,
-    )
-    return [
-        (r.region, r.series, *r.period, r.value, r.lower, r.upper, r.censored)
-        for r in select(table.records, selection)
-    ]
+class Reader:
+    """Parses each file once."""
+
+    def __init__(self) -> None:
+        self._parsed: dict[tuple[Path, Options], list[list[Parsed]]] = {}
+
+    @property
+    def paths(self) -> list[Path]:
+        return list(dict.fromkeys(path for path, _ in self._parsed))
+
+    def read(
+        self,
+        files: Sequence[tuple[Path, Place | None]],
+        options: Options,
+        selection: Selection,
+        as_one: bool = False,
+    ) -> Parsed:
+        """Where no sheet is named, all the sheets that hold what is wanted must agree."""
+        results, absences = [], []
+        choices = product(*(self.choices(path, options, named_at) for path, named_at in files))
+        for choice, _ in zip(choices, range(MOST_COMBINATIONS), strict=False):
+            tables, own_remarks = zip(*(part for parts in choice for part in parts), strict=True)
+            remarks = Remarks(own_remarks[0].source)
+            for own in own_remarks:
+                remarks.extend(own)
+            try:
+                results.append((select(Table.joined(tables), selection, remarks, as_one), remarks))
+            except NotHereError as error:
+                absences.append(error)
+        if not results:
+            raise max(absences, key=lambda error: error.hint.startswith("Did you mean"))
+        table, remarks = results[0]
+        if len(results) > 1 and any(_figures(other) != _figures(table) for other, _ in results[1:]):
+            sheets = dict.fromkeys(g.sheet for other, _ in results for g in other.grids if g.sheet)
+            raise HivfitError(
+                f"the sheets {listing(sheets)} hold different figures",
+                files[0][1] or Place(shown(files[0][0])),
+                f"Choose one, or several to join, with {option('sheet', 'NAME')}.",
+            )
+        warn_of_suspects(table, remarks)
+        return table, remarks
+
+    def choices(self, path: Path, options: Options, named_at: Place | None) -> list[list[Parsed]]:
+        """The ways to read a file, each being the sheets to join."""
+        if (path, options) not in self._parsed:
+            self._parsed[path, options] = _parse(path, options, named_at)
+        return self._parsed[path, options]
+
+
+def _parse(path: Path, options: Options, named_at: Place | None) -> list[list[Parsed]]:
+    content, source = read_bytes(path, MOST_BYTES, named_at), shown(path)
+    if not content.startswith(WORKBOOK_SIGNATURES):
+        if options.sheet:
+            raise HivfitError(
+                f"`{source}` has no sheets", options.sheet.place, "Leave `sheet` out."
+            )
+        text = decoded(content, Place(source))
+        del content
+        if text.lstrip()[:1] == "<" and "<table" in text[:100_000].casefold():
+            raise HivfitError(
+                "this is a web page, whatever its name says",
+                Place(source),
+                "Open it in a spreadsheet, and save it as xlsx or CSV.",
+            )
+        grid = read_delimited(text, source)
+        del text
+        return [[parse_table(grid, options)]]
+    from hivfit.data.workbook import Workbook
+
+    book = Workbook(content, source)
+    if options.sheet:
+        return [[parse_table(book.grid(name), options) for name in book.named(options.sheet)]]
+    found, failures = [], []
+    for name in book.visible:
+        try:
+            found.append([parse_table(book.grid(name), options)])
+        except NoTableError as error:
+            failures.append(error)
+        except HivfitError as error:
+            if len(book.visible) > 1:
+                error.hint += f" To read another sheet, give {option('sheet', 'NAME')}."
+            raise
+    if not found:
+        raise failures[0] if failures else HivfitError("no sheet is visible", Place(source))
+    return found
+
+
+def _figures(table: Table) -> list[str]:
+    columns = tidy_columns(table).values()
+    lists = [np.array(c.items)[c.codes] if isinstance(c, Labels) else c for c in columns]
+    return sorted(map(repr, zip(*(column.tolist() for column in lists), strict=True)))
+
+
+def tidy_columns(table: Table) -> dict[str, Any]:
+    """Each is an array of numbers, or `Labels` of text."""
+    return {
+        "region": table.region,
+        "series": table.series,
+        "period": Labels([period.label for period in table.period.items], table.period.codes),
+        "start": table.period.mapped(lambda period: period.start),
+        "end": table.period.mapped(lambda period: period.end),
+        "value": table.value,
+        "lower": table.lower,
+        "upper": table.upper,
+        "censored": Labels([CENSORING[side] for side in (-1, 0, 1)], table.side + 1),
+    }
+
+
+def read_file(path: Path, keys: dict[str, Any]) -> dict[str, Any]:
+    """The tidy columns of one file. `keys` are those of a study's `data`."""
+    fields = Entry.of(keys, Place(shown(path))).fields([], [*OPTION_KEYS, *SELECTION_KEYS])
+    table, remarks = Reader().read([(path, None)], parse_options(fields), parse_selection(fields))
+    for note in remarks.notes:
+        logger.info("%s", note)
+    for warning in remarks.warnings:
+        logger.warning("%s", warning)
+    return tidy_columns(table)

@@ -1,130 +1,217 @@
-"""Picks the wanted records from a table, and settles those that share a period."""
+"""Picks the wanted figures from a table, and gives one for each region, series and period."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+import difflib
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
-from hivfit.data.table import Record
-from hivfit.language.errors import HivfitError, Place, quoted, suggestion
+import numpy as np
 
+from hivfit.data import regions
+from hivfit.data.options import Selection, Wanted, option
+from hivfit.data.remarks import Remarks
+from hivfit.data.separators import UNDECIDED
+from hivfit.data.summing import added_up, period_numbers
+from hivfit.data.table import Labels, Table, groups_of
+from hivfit.data.vocabulary import plain, words
+from hivfit.language.errors import HivfitError, listing, quoted, shortened, suggestion
+from hivfit.language.graph import Array
 
-@dataclass(frozen=True)
-class Wanted:
-    """The values to keep, and where the user asked for them."""
-
-    values: Sequence[str]
-    place: Place
-
-
-@dataclass(frozen=True)
-class Selection:
-    region: Wanted | None = None
-    series: Wanted | None = None
-    where: dict[str, Wanted] = field(default_factory=dict)
-    add_up: bool = False
+N_NEAREST = 5
 
 
-def select(records: list[Record], selection: Selection) -> list[Record]:
-    """The chosen records in order of time, one for each region, series and period."""
-    if selection.region:
-        records = _matching(records, "region", lambda record: record.region, selection.region)
-    if selection.series:
-        records = _matching(records, "series", lambda record: record.series, selection.series)
-    for column, wanted in selection.where.items():
-        records = _matching(records, f"`{column}`", _cell_of(records, column, wanted), wanted)
-    groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
-    for record in records:
-        region = "" if selection.add_up else _plain(record.region)
-        groups[region, _plain(record.series)].append(record)
-    return [
-        record for group in groups.values() for record in one_per_period(group, selection.add_up)
-    ]
+class NotHereError(HivfitError):
+    """The table lacks what was asked for, which another sheet may have."""
 
 
-def one_per_period(records: list[Record], add_up: bool) -> list[Record]:
-    by_period: dict[tuple[float, float], list[Record]] = defaultdict(list)
-    for record in records:
-        start = record.period.start
-        by_period[record.period.end, -math.inf if math.isnan(start) else start].append(record)
-    settled: list[Record] = []
-    for _, sharing in sorted(by_period.items()):
-        if len(sharing) > 1 and not add_up:
-            raise _ambiguity(sharing[0], sharing[1])
-        record = sharing[0] if len(sharing) == 1 else _sum(sharing)
-        if math.isnan(record.period.start) and settled:
-            record = replace(record, period=record.period._replace(start=settled[-1].period.end))
-        settled.append(record)
-    return settled
-
-
-def _plain(text: str) -> str:
-    return " ".join(text.casefold().split())
-
-
-def _matching(
-    records: list[Record], what: str, text_of: Callable[[Record], str], wanted: Wanted
-) -> list[Record]:
-    present = dict.fromkeys(text for record in records if (text := text_of(record)))
-    plain_present = set(map(_plain, present))
-    for value in wanted.values:
-        if _plain(value) not in plain_present:
-            raise HivfitError(
-                f"there is no {what} {quoted(value)} in the chosen rows of "
-                f"`{records[0].place.source}`",
-                wanted.place,
-                suggestion(value, present) if present else f"The file names no {what}.",
-            )
-    keep = set(map(_plain, wanted.values))
-    return [record for record in records if _plain(text_of(record)) in keep]
-
-
-def _cell_of(records: list[Record], column: str, wanted: Wanted) -> Callable[[Record], str]:
-    headings = dict.fromkeys(heading for record in records for heading in record.cells)
-    spellings = [heading for heading in headings if _plain(heading) == _plain(column)]
-    if not spellings:
-        raise HivfitError(
-            f"there is no column {quoted(column)} in `{records[0].place.source}`",
-            wanted.place,
-            suggestion(column, headings),
-        )
-    return lambda record: next((record.cells[h] for h in spellings if h in record.cells), "")
-
-
-def _sum(parts: list[Record]) -> Record:
-    """A sum with a missing part is missing. Bounds do not add, so it has none."""
-    if censored := next((part for part in parts if part.censored), None):
-        raise HivfitError(
-            "a censored value cannot be added up", censored.place, "Leave it out with `where`."
-        )
-    return replace(
-        parts[0],
-        region=parts[0].region if len({_plain(part.region) for part in parts}) == 1 else "",
-        value=math.fsum(part.value for part in parts),
-        lower=math.nan,
-        upper=math.nan,
+def select(table: Table, selection: Selection, remarks: Remarks, as_one: bool = False) -> Table:
+    """In order of time within each series. With `as_one`, regions and series are not kept apart."""
+    table = replace(
+        table,
+        region=table.region.unified(lambda text: regions.parse_region(text).key),
+        series=table.series.unified(plain),
     )
+    name = ""
+    if selection.region:
+        table, name = _in_regions(table, selection.region, remarks)
+    if selection.series:
+        table = _kept(
+            table, [_in_series(table, v, selection.series) for v in selection.series.values]
+        )
+    for column, wanted in selection.where.items():
+        table = _where(table, column, wanted)
+    _check_readable(table)
+    if as_one and not selection.series and len(found := table.series.present()) > 1:
+        raise HivfitError(
+            "the data hold more than one series",
+            selection.series.place,
+            f"Choose with `series:` from {listing(found)}.",
+        )
+    apart = [np.zeros(len(table), int)] if as_one else [table.series.codes]
+    apart += [] if as_one or selection.add_up else [table.region.codes]
+    lines = groups_of(*apart)
+    if selection.add_up:
+        table, lines = added_up(table, lines, name, remarks)
+    ranks = period_numbers(table)
+    order = np.lexsort((ranks, lines))
+    table, lines, ranks = table.take(order), lines[order], ranks[order]
+    is_same_line = np.diff(lines) == 0
+    for i in np.flatnonzero(is_same_line & (np.diff(ranks) == 0))[:1]:
+        raise _ambiguity(table, i, i + 1)
+    return _begun_at_the_row_before(table, is_same_line)
 
 
-def _ambiguity(first: Record, second: Record) -> HivfitError:
-    def is_figure(heading: str) -> bool:
-        return heading.casefold() in ("value", "lower", "upper") or heading == first.series
+def _kept(table: Table, masks: list[Array]) -> Table:
+    return table.take(np.flatnonzero(np.logical_or.reduce(masks)))
 
+
+def _among(labels: Labels[str], chosen: Iterable[str]) -> Array:
+    return labels.mapped(set(chosen).__contains__)
+
+
+def _in_regions(table: Table, wanted: Wanted, remarks: Remarks) -> tuple[Table, str]:
+    """Also gives the name of what they add up to, if it has one."""
+    masks, name = [], ""
+    columns = [table.region, *(o.labels for o in table.others.values() if o.role == "region")]
+    for value in wanted.values:
+        found = [(labels, regions.candidates(value, labels.present())) for labels in columns]
+        # A province's name is not a city's, though the city may be in a column of smaller places.
+        exact = [f for f in found if regions.parse_region(value).key in _keys(f[1])]
+        labels, matches = next((f for f in [*exact, *found] if f[1]), (table.region, []))
+        if len(_keys(matches)) > 1:
+            raise HivfitError(
+                f"{quoted(value)} could be more than one region",
+                wanted.place,
+                f"Choose from {listing(matches)}.",
+            )
+        if matches:
+            masks.append(_among(labels, matches))
+            name = matches[0]
+            if plain(name) != plain(value):
+                remarks.note(f"{quoted(value)} is taken to be {quoted(name)}.")
+        else:
+            masks.append(_by_code(table, "region", value, wanted))
+    return _kept(table, masks), name if len(masks) == 1 else ""
+
+
+def _keys(names: list[str]) -> set[tuple[str, str]]:
+    return {regions.parse_region(name).key for name in names}
+
+
+def _in_series(table: Table, value: str, wanted: Wanted) -> Array:
+    present = table.series.present()
+    tests: list[Callable[[str], bool]] = [
+        lambda series: plain(series) == plain(value),
+        lambda series: plain(value) in map(plain, table.series_names.get(series, [])),
+        lambda series: _letters(series) == _letters(value),
+    ]
+    for test in tests:
+        if len(matches := list(filter(test, present))) > 1:
+            raise HivfitError(
+                f"{quoted(value)} could be more than one series",
+                wanted.place,
+                f"Choose from {listing(matches)}.",
+            )
+        if matches:
+            return _among(table.series, matches)
+    return _by_code(table, "series", value, wanted)
+
+
+def _letters(text: str) -> str:
+    return "".join(c for c in plain(text) if c.isalnum() or c in "<>+%≤≥")
+
+
+def _by_code(table: Table, what: str, value: str, wanted: Wanted) -> Array:
+    def key(text: str) -> str:
+        return text.casefold().replace(".", "")
+
+    for other in table.others.values():
+        if other.role == f"{what} code" and (mask := other.labels.mapped(key) == key(value)).any():
+            return mask
+    raise _absent(table, what, value, getattr(table, what).present(), wanted)
+
+
+def _where(table: Table, column: str, wanted: Wanted) -> Table:
+    headings = [heading for heading in table.others if words(heading) == words(column)]
+    if not headings:
+        raise NotHereError(
+            f"there is no column {quoted(column)} in `{table.grids[0].source}`",
+            wanted.place,
+            suggestion(column, table.others),
+        )
+    masks = []
+    for value in wanted.values:
+        found = []
+        for role, labels in (table.others[heading] for heading in headings):
+            present = labels.present()
+            same = [text for text in present if plain(text) == plain(value)]
+            alike = regions.candidates(value, present) if role == "region" else []
+            found.append(_among(labels, alike if len(_keys(alike)) == 1 else same))
+        masks.append(np.logical_or.reduce(found))
+        if not masks[-1].any():
+            raise _absent(table, quoted(column), value, present, wanted)
+    return _kept(table, masks)
+
+
+def _absent(table: Table, what: str, value: str, present: list[str], wanted: Wanted) -> HivfitError:
+    by_key = {plain(text): text for text in present[:50_000] if text}
+    key = plain(shortened(value, 200))
+    close = difflib.get_close_matches(key, by_key, N_NEAREST)
+    nearest = list(dict.fromkeys([*close, *(k for k in by_key if key in k)]))[:N_NEAREST]
+    if not by_key:
+        hint = (
+            f"The file names no {what}. If a column does, give {option(f'{what}_column', 'NAME')}."
+        )
+    elif nearest:
+        hint = f"Did you mean {' or '.join(f'`{shortened(by_key[k], 120)}`' for k in nearest)}?"
+    else:
+        hint = f"Choose from {listing(by_key.values())}."
+    cause = f"there is no {what} {quoted(value)} in the chosen rows of `{table.grids[0].source}`"
+    return NotHereError(cause, wanted.place, hint)
+
+
+def _check_readable(table: Table) -> None:
+    for i in np.flatnonzero(table.fault)[:1]:
+        text = quoted(table.grids[table.grid[i]].text(table.cell[i]))
+        if table.fault[i] == UNDECIDED:
+            raise HivfitError(
+                f"the mark in {text} could separate thousands or decimals",
+                table.place(i),
+                f"Give the decimal mark, with {option('decimal', 'point')} or `comma`.",
+            )
+        raise HivfitError(
+            f"{text} is not a number",
+            table.place(i),
+            "Write it like `29037`, `0.364` or `<500`, or leave the cell empty if it is missing.",
+        )
+
+
+def _ambiguity(table: Table, first: int, second: int) -> HivfitError:
+    likelihood = ["region", "series", "label", "time", "note"]
     differing = [
-        heading
-        for heading, cell in first.cells.items()
-        if second.cells.get(heading, cell) != cell and not is_figure(heading)
+        (likelihood.index(role) if role in likelihood else len(likelihood), heading)
+        for heading, (role, labels) in table.others.items()
+        if labels[first] != labels[second]
     ]
     if not differing:
         hint = "No column tells them apart. Remove one, or add them up with `sum`."
     else:
-        # A column of labels is likelier to be the one than a column of other figures.
-        column = min(differing, key=lambda heading: not any(map(str.isalpha, first.cells[heading])))
-        option = "region" if _plain(first.region) != _plain(second.region) else "where"
+        heading = min(differing, key=lambda pair: pair[0])[1]
+        role, labels = table.others[heading]
+        key = "region" if role == "region" else "where"
         hint = (
-            f"The column {quoted(column)} tells them apart ({quoted(first.cells[column])}, "
-            f"{quoted(second.cells[column])}). Choose with `{option}`, or add them up with `sum`."
+            f"The column {quoted(heading)} tells them apart ({quoted(labels[first])}, "
+            f"{quoted(labels[second])}). Choose with `{key}`, "
+            "or add them up with `sum`."
         )
-    return HivfitError(
-        f"this row and {first.place} are both for {first.period.label}", second.place, hint
-    )
+    cause = f"this row and {table.place(first)} are both for {table.period[first].label}"
+    return HivfitError(cause, table.place(second), hint)
+
+
+def _begun_at_the_row_before(table: Table, is_same_line: Array) -> Table:
+    """On the model clock."""
+    if not np.isnan(table.period[0].start):
+        return table
+    periods = [table.period[i] for i in range(len(table))]
+    for i in np.flatnonzero(is_same_line).tolist():
+        periods[i + 1] = periods[i + 1]._replace(start=periods[i].end)
+    return replace(table, period=Labels(periods, np.arange(len(periods))))

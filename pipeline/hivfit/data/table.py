@@ -1,179 +1,152 @@
-"""Finds what each column of a grid means, and gives one record for each figure."""
+"""The tidy table: one entry of each array for each figure."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Literal
+from __future__ import annotations
 
-from hivfit.data.cells import Reading, doubtful_point, read_number
-from hivfit.data.grid import Grid, read_grid
-from hivfit.data.periods import PERIOD_HINT, Period, read_period
-from hivfit.language.errors import HivfitError, Place, listing, quoted
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Generic, NamedTuple, TypeVar
 
-Clock = Literal["calendar", "model"]
+import numpy as np
 
-CALENDAR_HEADINGS = ("period", "periode", "year", "tahun")
-PLAIN_TIME_HEADINGS = ("t", "time", "day", "week", "month")
-HEADINGS = {
-    "region": ("region",),
-    "series": ("series", "indicator"),
-    "value": ("value",),
-    "lower": ("lower",),
-    "upper": ("upper",),
-    "censored": ("censored",),
-}
+from hivfit.data.grid import Grid
+from hivfit.data.periods import Period
+from hivfit.language.errors import Place
+from hivfit.language.graph import Array
+
+Item = TypeVar("Item", bound=Hashable)
+CENSORING = {0: "", -1: "below", 1: "above"}
+
+
+@dataclass(frozen=True)
+class Labels(Generic[Item]):
+    """A column of few distinct items."""
+
+    items: Sequence[Item]
+    codes: Array
+
+    def __getitem__(self, position: int) -> Item:
+        return self.items[self.codes[position]]
+
+    def take(self, positions: Array) -> Labels[Item]:
+        return Labels(self.items, self.codes[positions])
+
+    def present(self) -> list[Item]:
+        return [self.items[code] for code in np.flatnonzero(np.bincount(self.codes)).tolist()]
+
+    def mapped(self, function: Callable[[Item], Any]) -> Array:
+        return np.array([function(item) for item in self.items])[self.codes]
+
+    def unified(self, key: Callable[[Item], Hashable]) -> Labels[Item]:
+        """Items with one key become the first of them."""
+        firsts: dict[Hashable, int] = {}
+        new = [firsts.setdefault(key(item), code) for code, item in enumerate(self.items)]
+        return Labels(self.items, np.array(new, np.int32)[self.codes])
+
+    @staticmethod
+    def joined(parts: Sequence[Labels[Item]]) -> Labels[Item]:
+        offsets = np.cumsum([0, *(len(part.items) for part in parts)])
+        codes = np.concatenate(
+            [p.codes + offset for p, offset in zip(parts, offsets, strict=False)]
+        )
+        return Labels([item for part in parts for item in part.items], codes).unified(lambda x: x)
+
+
+class Other(NamedTuple):
+    """Another column of the file. `role` is as in `Columns`, or `region code` or `series code`."""
+
+    role: str
+    labels: Labels[str]
 
 
 @dataclass(frozen=True)
 class Record:
-    """One figure. A missing value or bound is NaN; `cells` is its row, by heading."""
+    """One figure. A missing value or bound is NaN."""
 
-    region: str
-    series: str
     period: Period
     value: float
     lower: float
     upper: float
     censored: str
     place: Place
-    cells: dict[str, str]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
-    records: list[Record]
-    clock: Clock
-    warnings: list[str] = field(default_factory=list)
+    region: Labels[str]
+    series: Labels[str]
+    period: Labels[Period]
+    value: Array
+    lower: Array
+    upper: Array
+    side: Array
+    # A cell that cannot be read is an error only if it is chosen.
+    fault: Array
+    grid: Array
+    row: Array
+    cell: Array
+    others: dict[str, Other]
+    grids: list[Grid]
+    series_names: dict[str, list[str]]  # the other names of a series
 
+    def __len__(self) -> int:
+        return len(self.value)
 
-def load_table(path: Path, clock: Clock | None = None, named_at: Place | None = None) -> Table:
-    """Reads a long table (a `value` column) or a wide one (a column for each series).
+    def take(self, positions: Array) -> Table:
+        taken: dict[str, Any] = {
+            name: column.take(positions) for name, column in self._columns().items()
+        }
+        others = {k: Other(o.role, o.labels.take(positions)) for k, o in self.others.items()}
+        return replace(self, **taken, others=others)
 
-    Without a `clock`, the heading of the time column decides whether it holds periods.
-    """
-    grid = read_grid(path, named_at)
-    columns = {
-        role: found
-        for role, names in HEADINGS.items()
-        if (found := _column(grid, names)) is not None
-    }
-    time_column = _time_column(grid, clock)
-    if clock is None:
-        is_plain = grid.heading[time_column].casefold() in PLAIN_TIME_HEADINGS
-        times = (cells[time_column] for cells, _ in grid.rows)
-        clock = "model" if is_plain and all(map(read_number, times)) else "calendar"
-    value_columns = _value_columns(grid, columns, time_column)
-    table = Table(list(_records(grid, columns, time_column, value_columns, clock)), clock)
-    for column in value_columns:
-        if cell := doubtful_point([cells[column] for cells, _ in grid.rows]):
-            place = next(place for cells, place in grid.rows if cells[column] == cell)
-            table.warnings.append(
-                f"{place}: `{cell}` was read as a decimal. If its point separates thousands, "
-                f"write `{cell.replace('.', '')}`."
-            )
-    return table
+    def place(self, position: int) -> Place:
+        return self.grids[self.grid[position]].place(int(self.row[position]))
 
-
-def _column(grid: Grid, names: tuple[str, ...]) -> int | None:
-    heading = [name.casefold() for name in grid.heading]
-    return next((heading.index(name) for name in names if name in heading), None)
-
-
-def _time_column(grid: Grid, clock: Clock | None) -> int:
-    preferred = CALENDAR_HEADINGS + PLAIN_TIME_HEADINGS
-    if clock == "model":
-        preferred = PLAIN_TIME_HEADINGS + CALENDAR_HEADINGS
-    if (column := _column(grid, preferred)) is None:
-        raise HivfitError(
-            "no column gives the time",
-            grid.heading_place,
-            f"The first row must be the heading, with one of {listing(preferred)}.",
-        )
-    year, month = _column(grid, ("year", "tahun")), _column(grid, ("month", "bulan"))
-    if year is not None and month is not None and column in (year, month):
-        raise HivfitError(
-            "the year and the month are in separate columns",
-            grid.heading_place,
-            "Join them in one `period` column, as `2022-06`.",
-        )
-    return column
-
-
-def _value_columns(grid: Grid, columns: dict[str, int], time_column: int) -> list[int]:
-    if "value" in columns:
-        return [columns["value"]]
-    numeric = [
-        column
-        for column, name in enumerate(grid.heading)
-        if name
-        and column not in (time_column, *columns.values())
-        and any(_holds_a_figure(cells[column]) for cells, _ in grid.rows)
-    ]
-    shared_roles = columns.keys() - {"region"}
-    if not numeric or (len(numeric) > 1 and shared_roles):
-        raise HivfitError(
-            "it is not clear which column holds the figures",
-            grid.heading_place,
-            "Head that column `value`.",
-        )
-    return numeric
-
-
-def _holds_a_figure(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) and not cell[0].isalpha()
-
-
-def _records(
-    grid: Grid, columns: dict[str, int], time_column: int, value_columns: list[int], clock: Clock
-) -> Iterator[Record]:
-    for cells, place in grid.rows:
-        period = read_time(cells[time_column], clock, place)
-        by_role = {role: cells[column] for role, column in columns.items()}
-        by_heading = dict(zip(grid.heading, cells, strict=True))
-        lower, upper = (_reading(by_role.get(role, ""), place) for role in ("lower", "upper"))
-        for column in value_columns:
-            reading = _reading(cells[column], place)
+    def records(self) -> Iterator[Record]:
+        for i in range(len(self)):
+            figures = (float(column[i]) for column in (self.value, self.lower, self.upper))
+            value, lower, upper = figures
             yield Record(
-                region=by_role.get("region", ""),
-                series=by_role.get("series", grid.heading[column]),
-                period=period,
-                value=reading.value,
-                lower=math.nan if lower.censored else lower.value,
-                upper=math.nan if upper.censored else upper.value,
-                censored=reading.censored or _censoring(by_role.get("censored", ""), place),
-                place=place,
-                cells=by_heading,
+                self.period[i], value, lower, upper, CENSORING[self.side[i]], self.place(i)
             )
 
+    def _columns(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)[:-3]}
 
-def read_time(cell: str, clock: Clock, place: Place) -> Period:
-    """On the model clock only the end is known here: the start is the row before."""
-    if clock == "calendar":
-        if (period := read_period(cell)) is None:
-            hint = f"{PERIOD_HINT} Plain times need `clock: model` and a column headed `t`."
-            raise HivfitError(f"{quoted(cell)} is not a period", place, hint)
-        return period
-    reading = read_number(cell)
-    if reading is None or reading.censored or math.isnan(reading.value):
-        hint = "On the model clock a time is a plain number. Periods need `clock: calendar`."
-        raise HivfitError(f"{quoted(cell)} is not a time", place, hint)
-    return Period(f"{reading.value:.15g}", math.nan, reading.value)
+    @staticmethod
+    def joined(tables: Sequence[Table]) -> Table:
+        if len(tables) == 1:
+            return tables[0]
+        columns: dict[str, Any] = {}
+        for name, first in tables[0]._columns().items():
+            join: Any = Labels.joined if isinstance(first, Labels) else np.concatenate
+            columns[name] = join([getattr(table, name) for table in tables])
+        offsets = np.cumsum([0, *(len(table.grids) for table in tables[:-1])])
+        columns["grid"] = columns["grid"] + np.repeat(offsets, [len(table) for table in tables])
+        roles = {name: other.role for table in tables for name, other in table.others.items()}
+        others = {
+            name: Other(role, Labels.joined([table._other(name) for table in tables]))
+            for name, role in roles.items()
+        }
+        grids = [grid for table in tables for grid in table.grids]
+        names = {key: value for table in tables for key, value in table.series_names.items()}
+        return Table(**columns, others=others, grids=grids, series_names=names)
+
+    def _other(self, name: str) -> Labels[str]:
+        if name in self.others:
+            return self.others[name].labels
+        return Labels([""], np.zeros(len(self), np.int32))
 
 
-def _reading(cell: str, place: Place) -> Reading:
-    if (reading := read_number(cell)) is None:
-        raise HivfitError(
-            f"{quoted(cell)} is not a number",
-            place,
-            "Write it like `29037`, `0.364` or `<500`, or leave the cell empty if it is missing.",
-        )
-    return reading
+def groups_of(*keys: Array) -> Array:
+    """A number for each distinct combination, in the order in which they first appear."""
+    combined = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        if combined.max(initial=0) >= 2**31:
+            combined = np.unique(combined, return_inverse=True)[1]
+        combined = combined * (int(key.max(initial=0)) + 1) + key
+    _, firsts, inverse = np.unique(combined, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(firsts))[inverse]
 
 
-def _censoring(cell: str, place: Place) -> str:
-    if cell not in ("", "below", "above"):
-        raise HivfitError(
-            f"`censored` cannot be {quoted(cell)}", place, "Write `below`, `above` or nothing."
-        )
-    return cell
+def firsts_of(groups: Array) -> Array:
+    return np.unique(groups, return_index=True)[1]

@@ -2,11 +2,15 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from hivfit.language.errors import HivfitError, Place, nearest, quoted
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
+CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 
 
 def shown(path: Path) -> str:
@@ -15,10 +19,18 @@ def shown(path: Path) -> str:
 
 
 def read_text(path: Path, most_bytes: int, named_at: Place | None = None) -> str:
-    """The file's text with `\\n` line ends. `named_at` is where the user asked for the file."""
+    """`named_at` is where the user asked for the file."""
+    content, place = read_bytes(path, most_bytes, named_at), Place(shown(path))
+    if content.startswith(WORKBOOK_SIGNATURES):
+        raise HivfitError("this is a workbook or an archive", place, "Name a text file.")
+    return decoded(content, place)
+
+
+def read_bytes(path: Path, most_bytes: int, named_at: Place | None = None) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(most_bytes + 1)
+            is_too_large = os.fstat(file.fileno()).st_size > most_bytes
+            content = b"" if is_too_large else file.read(most_bytes + 1)
     except FileNotFoundError:
         raise HivfitError(
             f"the file `{shown(path)}` does not exist", named_at, _missing_hint(path, named_at)
@@ -30,29 +42,30 @@ def read_text(path: Path, most_bytes: int, named_at: Place | None = None) -> str
             named_at,
             "Name a file, not a folder, and close any program that has it locked.",
         ) from None
-    place = Place(shown(path))
-    if len(content) > most_bytes:
+    if is_too_large or len(content) > most_bytes:
         raise HivfitError(
             f"the file is larger than the limit of {most_bytes / 1e6:g} MB",
-            place,
+            Place(shown(path)),
             "Check that it is the right file, or split it.",
         )
-    if content.startswith(WORKBOOK_SIGNATURES):
-        raise HivfitError("this is a workbook or an archive", place, "Save the sheet as CSV.")
-    text = _decoded(content)
-    if text is None or "\0" in text:
+    return content
+
+
+def decoded(content: bytes, place: Place) -> str:
+    """The text, with `\\n` line ends. A byte that is not UTF-8 is taken to be Windows-1252."""
+    head = content[:400]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    elif max(zeros := [head[i::2].count(0) for i in (0, 1)]) > len(head) / 4 > 4 * min(zeros):
+        text = content.decode("utf-16-be" if zeros[0] > zeros[1] else "utf-16-le", "replace")
+    else:
+        text = content.decode("utf-8-sig", "surrogateescape")
+        if not text.isascii() and ESCAPED_BYTE.search(text):
+            text = text.translate(WINDOWS_1252)
+    sample = text[:2000]
+    if len(CONTROL.findall(sample)) > 0.03 * len(sample) + 2:
         raise HivfitError("this is not a text file", place, "Save it as text in UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _decoded(content: bytes) -> str | None:
-    marked_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp1252"):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    return text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _missing_hint(path: Path, named_at: Place | None) -> str:

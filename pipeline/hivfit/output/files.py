@@ -14,6 +14,7 @@ from hivfit.language.errors import HivfitError
 from hivfit.language.expression import NUMBER
 from hivfit.language.text_file import shown
 
+ROWS_AT_ONCE = 50_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -58,6 +59,29 @@ def csv_text(heading: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     writer.writerow(map(_cell, heading))
     writer.writerows(map(_cell, row) for row in rows)
     return text.getvalue()
+
+
+def csv_from_columns(columns: Mapping[str, Any]) -> Iterator[str]:
+    """In pieces, and quickly. A column is an array of numbers, or has `items` and their `codes`."""
+    import numpy as np
+
+    yield csv_text(list(columns), [])
+    texts = []
+    for column in columns.values():
+        if isinstance(column, np.ndarray):
+            numbers, codes = np.unique(column, return_inverse=True)
+            text = "\n".join(map(repr, numbers.tolist())) + "\n"
+            cells = text.replace(".0\n", "\n").replace("nan", "").split("\n")
+        else:
+            cells, codes = [_quoted(_cell(item)) for item in column.items], column.codes
+        texts.append(np.array(cells, object)[codes])
+    for first in range(0, len(texts[0]), ROWS_AT_ONCE):
+        rows = zip(*(cells[first : first + ROWS_AT_ONCE].tolist() for cells in texts), strict=True)
+        yield "\n".join(map(",".join, rows)) + "\n"
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\n') else text
 
 
 def plain_values(value: Any) -> Any:

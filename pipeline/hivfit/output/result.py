@@ -71,5 +71,4 @@ def _table(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
         dtype={name: str if name in text_columns else float for name in heading},
         keep_default_na=False,
         na_values={name: [""] for name in heading if name not in text_columns},
-        float_precision="round_trip",
     )

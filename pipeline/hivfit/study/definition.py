@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import cast
 
-from hivfit.data.table import Clock
+from hivfit.data.options import Clock
 from hivfit.engine.solver import Tolerance
 from hivfit.language.document import Entry, Fields
 from hivfit.language.errors import HivfitError, Place, quoted, suggestion

@@ -26,7 +26,7 @@ def load_study(path: Path) -> LoadedStudy:
     definition = parse_study(fields, read_model(model_path, fields["model"].place), path.stem)
     reader = DataReader(definition, path.parent)
     study = Study(definition, reader.read())
-    return LoadedStudy(study, reader.warnings + _unused(study), [model_path, *reader.tables])
+    return LoadedStudy(study, reader.warnings + _unused(study), [model_path, *reader.files.paths])
 
 
 def _unused(study: Study) -> list[str]:

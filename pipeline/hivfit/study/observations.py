@@ -7,17 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
+from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS, Clock, parse_options, parse_selection
 from hivfit.data.periods import Period, period_between
-from hivfit.data.selection import Selection, Wanted, one_per_period, select
-from hivfit.data.table import Clock, Record, Table, load_table, read_time
+from hivfit.data.reading import Reader
+from hivfit.data.table import Record
+from hivfit.data.timeline import read_time
 from hivfit.language.document import Entry, Fields
-from hivfit.language.errors import HivfitError, listing
+from hivfit.language.errors import HivfitError
 from hivfit.language.scope import Scope
 from hivfit.study.definition import Series, StudyDefinition
 from hivfit.study.noise import GaussianNoise, published_sds
 from hivfit.study.rows import Observations, Row, Rows
 
-DATA_KEYS = ("region", "series", "where", "sum", "scale", "from", "until")
+DATA_KEYS = (*SELECTION_KEYS, *OPTION_KEYS, "scale", "from", "until")
+LEAST_RISING_ROWS = 5
 
 
 @dataclass
@@ -26,7 +29,7 @@ class DataReader:
 
     definition: StudyDefinition
     folder: Path
-    tables: dict[Path, Table] = field(default_factory=dict)
+    files: Reader = field(default_factory=Reader)
     warnings: list[str] = field(default_factory=list)
 
     def read(self) -> Observations:
@@ -41,7 +44,8 @@ class DataReader:
             )
         fields = series.data.fields(["file"], DATA_KEYS)
         clock = self.definition.clock
-        records = _scaled(_within(self._selected(fields), fields, clock), fields["scale"])
+        records = _within(self._selected(name, series, fields), fields, clock)
+        records = _scaled(records, fields["scale"])
         records = [record for record in records if not math.isnan(record.value)]
         if len(records) <= (series.kind == "total"):
             raise HivfitError(
@@ -61,32 +65,18 @@ class DataReader:
         _check_published_sd(name, series, rows)
         return rows
 
-    def _selected(self, fields: Fields) -> list[Record]:
-        records = [r for file in fields["file"].sequence() for r in self._table(file).records]
-        if not records:
+    def _selected(self, name: str, series: Series, fields: Fields) -> list[Record]:
+        files = [
+            (self.folder / file.text().replace("\\", "/"), file.place)
+            for file in fields["file"].sequence()
+        ]
+        if not files:
             raise HivfitError("`file` is empty", fields["file"].heading, "Name a CSV file.")
-        selection = Selection(
-            _wanted(fields["region"]) if "region" in fields else None,
-            _wanted(fields["series"]) if "series" in fields else None,
-            {column: _wanted(entry) for column, entry in fields["where"].items().items()},
-            fields["sum"].flag(),
-        )
-        records = select(records, selection)
-        found = dict.fromkeys(record.series for record in records)
-        if selection.series is None and len(found) > 1:
-            raise HivfitError(
-                "the data hold more than one series",
-                fields["file"].heading,
-                f"Choose with `series:` from {listing(found)}.",
-            )
-        return one_per_period(records, selection.add_up)
-
-    def _table(self, file: Entry) -> Table:
-        path = self.folder / file.text().replace("\\", "/")
-        if path not in self.tables:
-            self.tables[path] = load_table(path, self.definition.clock, file.place)
-            self.warnings += self.tables[path].warnings
-        return self.tables[path]
+        holds_counts = not isinstance(series.noise, GaussianNoise) and "scale" not in fields
+        options = parse_options(fields, self.definition.clock, holds_counts)
+        table, remarks = self.files.read(files, options, parse_selection(fields), as_one=True)
+        self.warnings += [f"`{name}`: {warning}" for warning in remarks.warnings]
+        return list(table.records())
 
     def _from_start(self, name: str, series: Series, record: Record) -> Record:
         start, period = self.definition.start, record.period
@@ -108,14 +98,13 @@ class DataReader:
                 raise HivfitError(
                     f"`{name}` has `rho`, but {labels} end together", after.place, "Keep one."
                 )
-            if series.is_counted and after.period.start < before.period.end:
-                self.warnings.append(
-                    f"`{name}`: {labels} overlap ({after.place}), so some events count twice."
-                )
-
-
-def _wanted(entry: Entry) -> Wanted:
-    return Wanted([item.text() for item in entry.sequence()] or [entry.text()], entry.place)
+        values = [record.value for record in records if not record.censored]
+        only_rises = values == sorted(values) and len(set(values)) >= LEAST_RISING_ROWS
+        if series.kind == "count" and only_rises:
+            self.warnings.append(
+                f"`{name}` only ever rises. If it is a running total, declare it with `total`, "
+                "not `count`."
+            )
 
 
 def _within(records: list[Record], fields: Fields, clock: Clock) -> list[Record]:

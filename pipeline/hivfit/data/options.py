@@ -1,0 +1,87 @@
+"""What a user can say about a file, where it cannot be guessed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from hivfit.language.document import Entry
+from hivfit.language.errors import HivfitError, Place, quoted
+
+Clock = Literal["calendar", "model"]
+
+COLUMN_KEYS = ("time_column", "value_column", "region_column", "series_column")
+OPTION_KEYS = ("sheet", *COLUMN_KEYS, "decimal", "date_order")
+SELECTION_KEYS = ("region", "series", "where", "sum")
+DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The names that the user gave, and where."""
+
+    values: tuple[str, ...] = ()
+    place: Place | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Wanted":
+        return cls(tuple(item.text() for item in entry.sequence()), entry.place)
+
+    def __bool__(self) -> bool:
+        return bool(self.values)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Without a `clock`, the heading of the time column decides whether it holds periods."""
+
+    sheet: Wanted = Wanted()
+    time_column: Wanted = Wanted()
+    value_column: Wanted = Wanted()
+    region_column: Wanted = Wanted()
+    series_column: Wanted = Wanted()
+    decimal: str | None = None
+    date_order: str | None = None
+    clock: Clock | None = None
+    holds_counts: bool = False
+
+
+@dataclass(frozen=True)
+class Selection:
+    region: Wanted
+    series: Wanted
+    where: dict[str, Wanted]
+    add_up: bool
+
+
+def parse_options(
+    fields: Mapping[str, Entry], clock: Clock | None = None, holds_counts: bool = False
+) -> Options:
+    decimal, order = fields["decimal"], fields["date_order"]
+    sheet, time, value, region, series = (Wanted.of(fields[key]) for key in OPTION_KEYS[:5])
+    return Options(
+        sheet,
+        time,
+        value,
+        region,
+        series,
+        None if decimal.value is None else DECIMALS[decimal.choice(DECIMALS)],
+        None if order.value is None else order.choice(["dmy", "mdy"]),
+        clock,
+        holds_counts,
+    )
+
+
+def parse_selection(fields: Mapping[str, Entry]) -> Selection:
+    where = {column: Wanted.of(entry) for column, entry in fields["where"].items().items()}
+    for column, wanted in where.items():
+        if not wanted:
+            raise HivfitError(
+                f"`where` gives no value for {quoted(column)}", wanted.place, "Add one."
+            )
+    region, series = Wanted.of(fields["region"]), Wanted.of(fields["series"])
+    return Selection(region, series, where, fields["sum"].flag())
+
+
+def option(key: str, value: str) -> str:
+    """How to give an option, for a hint."""
+    return f"`--{key.replace('_', '-')} {value}` (in a study, `{key}: {value}`)"

@@ -1,0 +1,151 @@
+"""From a grid to a tidy table."""
+
+import numpy as np
+
+from hivfit.data import vocabulary as known
+from hivfit.data.body import Body, find_body
+from hivfit.data.columns import Column, Columns, find_columns
+from hivfit.data.figure_columns import FigureColumn, figure_columns
+from hivfit.data.grid import Grid, NoTableError
+from hivfit.data.headings import Heading, find_heading
+from hivfit.data.options import Options
+from hivfit.data.remarks import Remarks
+from hivfit.data.row_times import periods_of
+from hivfit.data.separators import LOWER, SIDE, UPPER, VALUE, Readings, read_figures
+from hivfit.data.table import CENSORING, Labels, Other, Table, firsts_of, groups_of
+from hivfit.language.errors import HivfitError, listing, quoted
+from hivfit.language.graph import Array
+
+
+def parse_table(grid: Grid, options: Options) -> tuple[Table, Remarks]:
+    remarks = Remarks(grid.source, list(grid.notes))
+    heading = find_heading(grid, options)
+    columns = find_columns(grid, heading, options)
+    body = find_body(grid, heading, columns, remarks)
+    if not len(body.rows):
+        raise NoTableError(
+            "the table has no rows of data",
+            grid.place(heading.main_row),
+            "Add some below its heading.",
+        )
+    figures = figure_columns(columns, remarks)
+    _check_distinct(figures, grid, heading)
+    _describe(grid, heading, columns, figures, remarks)
+    period = periods_of(body, heading, columns, figures, options, remarks)
+    used = [c for figure in figures for c in (figure.column, figure.lower, figure.upper) if c]
+    readings = read_figures(body, used, heading.titles, options, remarks)
+    parts = [_figures(body, figure, readings) for figure in figures]
+    value, lower, upper, side, fault, cell = (
+        np.column_stack(p).ravel() for p in zip(*parts, strict=True)
+    )
+    by_row = np.repeat(np.arange(len(body.rows), dtype=np.int32), len(figures))
+    for column in columns.having("censored"):
+        side = np.where(side == 0, _censoring(body, column)[by_row], side)
+    region = _labels(body, columns.regions[0] if columns.regions else None)
+    others = {
+        column.name: Other(_role(column), _labels(body, column).take(by_row))
+        for column in columns.every
+        if column not in used and column.sample
+    }
+    table = Table(
+        *(region.take(by_row), _series(body, columns, figures, by_row), period),
+        *(value, lower, upper, side, fault, np.zeros(len(cell), np.int16), body.rows[by_row], cell),
+        others=others,
+        grids=[grid],
+        series_names={} if columns.series else {figure.series: figure.names for figure in figures},
+    )
+    return table, remarks
+
+
+def _check_distinct(figures: list[FigureColumn], grid: Grid, heading: Heading) -> None:
+    seen = set()
+    for figure in figures:
+        if (key := (known.plain(figure.series), figure.time)) in seen:
+            raise HivfitError(
+                f"two columns are headed {quoted(' '.join(figure.column.parts))}",
+                grid.place(heading.main_row),
+                "Give each its own heading.",
+            )
+        seen.add(key)
+
+
+def _describe(
+    grid: Grid, heading: Heading, columns: Columns, figures: list[FigureColumn], remarks: Remarks
+) -> None:
+    remarks.note(f"The data begin on row {grid.place(heading.first_body_row).line}.")
+    roles = {
+        "Time": columns.having("time"),
+        "Region": columns.regions[:1],
+        "Series": [columns.series] if columns.series else [],
+        "Figures": [figure.column for figure in figures if not figure.time],
+        "Left out, as they have no heading": [
+            c for c in columns.having("code") if not c.parts and c.holds_figures
+        ],
+    }
+    for role, chosen in roles.items():
+        if chosen:
+            remarks.note(f"{role}: {listing(column.name for column in chosen)}.")
+    if figures[0].time:
+        ends = dict.fromkeys(quoted(figure.time) for figure in (figures[0], figures[-1]))
+        remarks.note(f"The headings give the periods: {' to '.join(ends)}.")
+    if any(figure.lower or figure.upper for figure in figures):
+        remarks.note("Bounds are in the columns beside the figures.")
+
+
+def _figures(body: Body, figure: FigureColumn, readings: Readings) -> list[Array]:
+    """The value, the bounds, the side, the fault, and the cell with that fault, for each row."""
+    own, fault = readings.of(figure.column)
+    cell = body.codes[:, figure.column.index]
+    bounds = []
+    for column, field in ((figure.lower, LOWER), (figure.upper, UPPER)):
+        if column is None:
+            bounds.append(own[:, field])
+            continue
+        read, faults = readings.of(column)
+        bounds.append(np.where(read[:, SIDE] == 0, read[:, VALUE], np.nan))
+        cell = np.where(fault == 0, body.codes[:, column.index], cell)
+        fault = np.where(fault == 0, faults, fault)
+    return [own[:, VALUE], *bounds, own[:, SIDE].astype(np.int8), fault, cell]
+
+
+def _labels(body: Body, column: Column | None) -> Labels[str]:
+    if column is None:
+        return Labels([""], np.zeros(len(body.rows), np.int32))
+    distinct, codes = np.unique(body.codes[:, column.index], return_inverse=True)
+    return Labels([body.grid.text(code) for code in distinct.tolist()], codes.astype(np.int32))
+
+
+def _series(
+    body: Body, columns: Columns, figures: list[FigureColumn], by_row: Array
+) -> Labels[str]:
+    names = list(dict.fromkeys(figure.series for figure in figures))
+    positions = {name: position for position, name in enumerate(names)}
+    by_heading = Labels(names, np.tile([positions[f.series] for f in figures], len(body.rows)))
+    if columns.series is None:
+        return by_heading
+    by_cell = _labels(body, columns.series).take(by_row)
+    if len(names) == 1:
+        return by_cell
+    groups = groups_of(by_cell.codes, by_heading.codes)
+    return Labels([f"{by_cell[i]} {by_heading[i]}".strip() for i in firsts_of(groups)], groups)
+
+
+def _role(column: Column) -> str:
+    if column.role != "code" or known.words(column.name) in ("no", "id", "nomor", "index"):
+        return column.role
+    if column.says(known.SERIES):
+        return "series code"
+    is_place = known.region_level(column.name) is not None or column.says(known.CODE)
+    return "region code" if is_place or not (column.parts or column.holds_figures) else "code"
+
+
+def _censoring(body: Body, column: Column) -> Array:
+    sides = {word: side for side, word in CENSORING.items()}
+    labels = _labels(body, column)
+    for i in np.flatnonzero(labels.mapped(lambda text: text.casefold() not in sides))[:1]:
+        raise HivfitError(
+            f"`censored` cannot be {quoted(labels[i])}",
+            body.grid.place(body.rows[i]),
+            "Write `below`, `above` or nothing.",
+        )
+    return labels.mapped(lambda text: sides[text.casefold()])

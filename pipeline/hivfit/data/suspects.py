@@ -1,0 +1,77 @@
+"""Warnings about figures that can be read but look wrong."""
+
+from operator import attrgetter
+
+import numpy as np
+
+from hivfit.data.remarks import Remarks
+from hivfit.data.table import Table, groups_of
+from hivfit.data.vocabulary import CUMULATIVE, words
+from hivfit.language.errors import quoted
+from hivfit.language.graph import Array
+
+MOST_OF_A_KIND = 5
+OUTLYING = 100
+MOSTLY_RISING = 0.75
+
+
+def warn_of_suspects(table: Table, remarks: Remarks) -> None:
+    """The table is in order of time within each region and series."""
+    table = table.take(np.flatnonzero(~np.isnan(table.value)))
+    if len(table) < 2:
+        return
+    lines = groups_of(table.region.codes, table.series.codes)
+    follows = np.concatenate([[False], np.diff(lines) == 0])
+    starts, ends = (table.period.mapped(attrgetter(end)) for end in ("start", "end"))
+    overlaps = follows & (starts < np.roll(ends, 1) - 1e-9)
+    findings = {
+        "{this} overlaps {last}, so events may count twice.": overlaps,
+        "the running total falls from {before:.15g} in {last} to {value:.15g} in {this}.": _falls(
+            table, lines, follows
+        ),
+        "{value:.15g} in {this} is a hundred times more, or less, than its neighbours.": _outliers(
+            table, lines
+        ),
+    }
+    for sentence, is_found in findings.items():
+        for i in np.flatnonzero(is_found)[:MOST_OF_A_KIND].tolist():
+            text = sentence.format(
+                this=table.period[i].label,
+                last=table.period[i - 1].label,
+                value=table.value[i],
+                before=table.value[i - 1],
+            )
+            subject = " ".join(filter(None, [table.region[i], table.series[i]]))
+            remarks.warn(f"{quoted(subject)}: {text}" if subject else text, table.place(i))
+        if (n_more := is_found.sum() - MOST_OF_A_KIND) > 0:
+            remarks.warn(f"there are {n_more:,} more like that.")
+
+
+def _falls(table: Table, lines: Array, follows: Array) -> Array:
+    """`total` may only mean men and women together, so such a series must mostly rise."""
+    falls = follows & (table.value < np.roll(table.value, 1)) & (table.side == 0)
+    falls &= np.roll(table.side, 1) == 0
+    is_cumulative = table.series.mapped(lambda name: bool(CUMULATIVE.search(words(name))))
+    is_total = table.series.mapped(lambda name: "total" in words(name).split())
+    n_falls, n_steps = np.bincount(lines, falls), np.bincount(lines, follows)
+    mostly_rises = (n_falls <= (1 - MOSTLY_RISING) * n_steps) | ((n_falls == 1) & (n_steps > 1))
+    return falls & (is_cumulative | (is_total & mostly_rises[lines]))
+
+
+def _outliers(table: Table, lines: Array) -> Array:
+    """Against the row on each side; at either end, against the nearest two."""
+    values = np.where((table.value > 0) & (table.side == 0), table.value, np.nan)
+    around = np.pad(values, 2, constant_values=np.nan)
+    line_around = np.pad(lines, 2, constant_values=-1)
+
+    def neighbour(offset: int) -> tuple[Array, Array]:
+        window = slice(2 + offset, 2 + offset + len(values))
+        is_there = line_around[window] == lines
+        return np.where(is_there, around[window], np.nan), is_there
+
+    (before, has_before), (after, has_after) = neighbour(-1), neighbour(1)
+    one = np.where(has_before, before, neighbour(2)[0])
+    other = np.where(has_after, after, neighbour(-2)[0])
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    is_steady = (high < 10 * low) | (has_before & has_after)
+    return is_steady & ((values >= OUTLYING * high) | (OUTLYING * values <= low))

@@ -1,0 +1,132 @@
+"""Reads a whole column or row of times, as only the whole shows what a date stands for."""
+
+import datetime
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from hivfit.data.numbers import read_figure
+from hivfit.data.options import Clock, option
+from hivfit.data.periods import (
+    NUMERIC_DATE,
+    PERIOD_HINT,
+    Months,
+    Period,
+    as_period,
+    days_in_month,
+    read_period,
+    read_span,
+    tidied,
+)
+from hivfit.data.remarks import Remarks
+from hivfit.language.errors import HivfitError, Place, quoted
+
+EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
+EXCEL_DAYS = range(20_000, 60_000)  # 1954 to 2064
+LENGTHS = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
+
+
+def read_time(text: str, clock: Clock, place: Place) -> Period:
+    """On the model clock only the end is known here: the start is the row before."""
+    if clock == "calendar":
+        if (period := read_period(text)) is None:
+            hint = f"{PERIOD_HINT} Plain times need `clock: model` and a column headed `t`."
+            raise HivfitError(f"{quoted(text)} is not a period", place, hint)
+        return period
+    if (period := plain_time(text)) is None:
+        hint = "On the model clock a time is a plain number. Periods need `clock: calendar`."
+        raise HivfitError(f"{quoted(text)} is not a time", place, hint)
+    return period
+
+
+def plain_time(text: str) -> Period | None:
+    figure = read_figure(text, "," if "," in text and "." not in text else ".")
+    if figure is None or figure.side:
+        return None
+    return Period(f"{figure.value:.15g}", math.nan, figure.value)
+
+
+def from_excel(text: str) -> str:
+    """A date that lost its format, and shows as a count of days."""
+    days = text.partition(".")[0]
+    if days.isascii() and days.isdigit() and len(days) == 5 and int(days) in EXCEL_DAYS:
+        return (EXCEL_DAY_ZERO + datetime.timedelta(int(days))).isoformat()
+    return text
+
+
+def read_periods(
+    texts: Sequence[str], date_order: str | None, place: Callable[[int], Place], remarks: Remarks
+) -> list[Period]:
+    """`place` gives where each text first appears."""
+    date_order = date_order or _date_order(texts, place, remarks)
+    spans = []
+    for position, text in enumerate(texts):
+        if (span := read_span(text, date_order)) is None:
+            read_time(text, "calendar", place(position))
+            raise HivfitError(
+                f"{quoted(text)} is not a date in the order {date_order}",
+                place(position),
+                "Write all the dates in one order, best as `2022-06-15`.",
+            )
+        spans.append(span)
+    dates = sorted({span for span in spans if isinstance(span, datetime.date)})
+    length = _months_meant(dates, remarks)
+    return [_widened(span, length) for span in spans]
+
+
+def _date_order(texts: Sequence[str], place: Callable[[int], Place], remarks: Remarks) -> str:
+    found = {i: m for i, text in enumerate(texts) if (m := NUMERIC_DATE.search(tidied(text)))}
+    found = {i: m for i, m in found.items() if not m.string[: m.start()][-1:].isdigit()}
+    pairs = [(int(match[1]), int(match[2])) for match in found.values()]
+    if all(first == second for first, second in pairs):
+        return "dmy"
+    firsts, seconds = (set(numbers) for numbers in zip(*pairs, strict=True))
+    if max(firsts) > 12 or (max(seconds) <= 12 and firsts == {1} and len(pairs) > 2):
+        order = "dmy"
+    elif max(seconds) > 12 or (seconds == {1} and len(pairs) > 2):
+        order = "mdy"
+    else:
+        position = next(i for i, match in found.items() if int(match[1]) != int(match[2]))
+        raise HivfitError(
+            f"in {quoted(texts[position])}, the day could come first or second",
+            place(position),
+            f"Say which, with {option('date_order', 'dmy')} or `mdy`.",
+        )
+    remarks.note(f"In dates, the {'day' if order == 'dmy' else 'month'} comes first.")
+    return order
+
+
+def _months_meant(dates: list[datetime.date], remarks: Remarks) -> int:
+    """How many months each date stands for; 0 if only for its day."""
+    if not dates:
+        return 0
+    months = [date.year * 12 + date.month - 1 for date in dates]
+    gap = min((later - earlier for earlier, later in pairwise(months)), default=12)
+    for offset, are_all in (
+        (0, all(date.day == 1 for date in dates)),
+        (1, all(date.day == days_in_month(date) for date in dates)),
+    ):
+        if are_all:
+            aligned = [n for n in LENGTHS if all((month + offset) % n == 0 for month in months)]
+            length = next(n for n in aligned if n in (1, 12) or (n == gap and len(dates) > 2))
+            remarks.note(f"Each date stands for its whole {LENGTHS[length]}.")
+            if length == 1 and gap > 1 and len(dates) > 2:
+                remarks.warn(
+                    f"The dates are {gap} or more months apart, and each is read as one month. If "
+                    "they stand for longer periods, write those, as `2021-07/2022-06`."
+                )
+            return length
+    remarks.note("Each date stands for one day.")
+    if len(dates) > 2 and min((b - a).days for a, b in pairwise(dates)) >= 7:
+        remarks.warn(
+            "The dates are a week or more apart, and each is read as one day. If they stand for "
+            "longer periods, write those, as `2022-06` or `2022-06-06/2022-06-12`."
+        )
+    return 0
+
+
+def _widened(span: Period | datetime.date, length: int) -> Period:
+    if isinstance(span, Period) or not length:
+        return as_period(span)
+    first = (span.year * 12 + span.month - 1) // length * length
+    return Months(first, first + length).period()

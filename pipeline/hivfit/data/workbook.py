@@ -1,0 +1,130 @@
+"""Reads the sheets of an xlsx, xls or ods workbook."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from hivfit.data.grid import Cell, Grid, build_grid, check_size
+from hivfit.data.options import Wanted
+from hivfit.data.vocabulary import plain
+from hivfit.language.errors import HivfitError, Place, quoted, suggestion
+
+MOST_UNPACKED = 300_000_000
+FILLED_XLSX_CELL = re.compile(rb' r="([A-Z]{1,7})([0-9]{1,10})"[^>/]*>')
+ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^>]*)>")
+ODS_REPEATS = re.compile(rb'-repeated="([0-9]{1,12})"')
+
+
+class Workbook:
+    def __init__(self, content: bytes, source: str) -> None:
+        self._source = source
+        with self._reading():
+            if content.startswith(b"PK"):
+                _check_archive(content, source)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self._names = [sheet.name for sheet in sheets]
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+
+    def named(self, wanted: Wanted) -> list[str]:
+        """By name, or by number from 1."""
+        known = {str(number): name for number, name in enumerate(self._names, 1)}
+        known |= {plain(name): name for name in self._names}
+        for name in wanted.values:
+            if plain(name) not in known:
+                raise HivfitError(
+                    f"`{self._source}` has no sheet {quoted(name)}",
+                    wanted.place,
+                    suggestion(name, self._names),
+                )
+        return list(dict.fromkeys(known[plain(name)] for name in wanted.values))
+
+    def grid(self, name: str) -> Grid:
+        source = f"{self._source} [{name}]" if len(self._names) > 1 else self._source
+        with self._reading():
+            sheet = self._book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (0, 0)
+            check_size(source, last_row + 1, last_column + 1)
+            rows = sheet.to_python(skip_empty_area=False)
+            merged = sheet.merged_cell_ranges or ()
+
+        def place(row: int) -> Place:
+            return Place(source, row + 1, " | ".join(grid.row(row)[:30]).rstrip(" |"))
+
+        grid = build_grid(source, ([*map(_cell, row)] for row in rows), place)
+        grid.sheet, grid.merged = name, merged
+        grid.notes.append(f"The sheet is {quoted(name)}.")
+        return grid
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (HivfitError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a panic in the Rust library is no Exception
+            is_locked = "password" in str(error).lower()
+            raise HivfitError(
+                "the workbook has a password"
+                if is_locked
+                else "this is no workbook, or is damaged",
+                Place(self._source),
+                "Open it in a spreadsheet, and save a copy as xlsx or CSV without a password.",
+            ) from None
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str | float):
+        return value
+    if isinstance(value, datetime.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return float(value) if type(value) is int else str(value)
+
+
+def _check_archive(content: bytes, source: str) -> None:
+    """The library would fill a sheet's whole rectangle in memory, however empty it is."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
+            raise HivfitError(
+                f"unpacked, the workbook is larger than the limit of {MOST_UNPACKED / 1e6:g} MB",
+                Place(source),
+                "Save the one sheet that you need as CSV.",
+            )
+        for member in archive.infolist():
+            text = archive.read(member)  # which fails if it is larger than it claims
+            if member.filename == "content.xml":
+                _check_ods(text, source)
+            elif "worksheets/" in member.filename and member.filename.endswith(".xml"):
+                _check_xlsx(text, source)
+
+
+def _check_xlsx(text: bytes, source: str) -> None:
+    rows, columns = {b"0"}, {b"A"}
+    for match in FILLED_XLSX_CELL.finditer(text):
+        columns.add(match[1])
+        rows.add(match[2])
+    last = max(columns, key=lambda letters: (len(letters), letters))
+    width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(last[::-1]))
+    check_size(source, max(map(int, rows)), width)
+
+
+def _check_ods(text: bytes, source: str) -> None:
+    row = column = width = 0
+    for match in ODS_TAG.finditer(text):
+        repeats = ODS_REPEATS.search(match[2])
+        n = int(repeats[1]) if repeats else 1
+        if match[1] == b"table":
+            row = width = 0
+        elif match[1] == b"table-row":
+            row, column = row + n, 0
+        else:
+            column += n
+            if b"value-type" in match[2]:
+                width = max(width, column)
+                check_size(source, row, width)
