@@ -68,6 +68,9 @@ READ = {
         {"series": "AIDS Jumlah"},
         YEARS,
     ),
+    "a code fence": ("```csv\nyear,region,n\n2019,A,1200\n2020,A,35\n```", {}, YEARS),
+    "years with separators": ("year;n\n2.019;1200\n2.020;35", {}, YEARS),
+    "the names last": ("2019,2020,Provinsi\n1200,35,Aceh\n1200,35,Total", {}, YEARS),
     "a repeated heading": ("year,n\n2020,35\nyear,n\n2019,1200", {}, YEARS),
     "an unlabelled total": ("year,n\n2019,1200\n2020,35\n,1235", {"sum": True}, YEARS),
     "a region written once": (

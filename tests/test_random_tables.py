@@ -164,7 +164,7 @@ def test_a_table_in_a_random_style_reads_back(tmp_path, seed):
         ".xls": lambda: write_xls(path, rows),
         ".ods": lambda: write_ods(path, rows),
     }[path.suffix]()
-    found = read_table(path).query("region != 'Jumlah'")
+    found = read_table(path)
     pairs = zip(found.region, found.period, found.value, strict=True)
     assert {(r, p): v if v == v else None for r, p, v in pairs} == values, rows
     last = max(period for _, period in values)

@@ -56,3 +56,9 @@ def test_random_text_gives_a_document_or_our_error(text):
         assert parse_yaml(text, "f").place.line >= 1
     except HivfitError as error:
         assert error.place.line >= 1
+
+
+def test_text_copied_from_a_page_is_read(tmp_path):
+    path = tmp_path / "a.yaml"
+    path.write_bytes("```yaml\nname:\xa0value\n```\n".encode())
+    assert read_yaml(path).plain() == {"name": "value"}

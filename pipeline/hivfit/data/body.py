@@ -54,6 +54,7 @@ def find_body(grid: Grid, heading: Heading, columns: Columns, remarks: Remarks) 
             body.keep((body.codes != grid.codes[row]).any(axis=1))
     if columns.regions:
         _realign(body, columns, remarks)
+        _check_names(body, columns.regions[0])
         _name_sections(body, columns)
     _drop_notes(body, columns, remarks)
     _drop_sums_over_time(body, columns, remarks)
@@ -99,7 +100,11 @@ def _realign(body: Body, columns: Columns, remarks: Remarks) -> None:
             remarks.warn(
                 "this row's cells lie too far left. They are read as if moved back.", place
             )
-    for i in np.flatnonzero(body.kinds([region])[:, 0] == NUMBER)[:1]:
+
+
+def _check_names(body: Body, region: Column) -> None:
+    is_number = body.kinds([region])[:, 0] == NUMBER
+    for i in np.flatnonzero(is_number)[: int(region.counts[TEXT] > region.counts[NUMBER])]:
         raise HivfitError(
             f"this row has a number under {quoted(region.name)}",
             body.grid.place(body.rows[i]),
@@ -111,7 +116,7 @@ def _name_sections(body: Body, columns: Columns) -> None:
     """BPS lists regencies under a row `Kabupaten` and cities under `Kota`, by their bare names."""
     region = columns.regions[0]
     is_section = np.count_nonzero(body.codes, axis=1) <= 2
-    is_section &= body.holds(region, lambda text: set(words(text).split()) <= KINDS.keys())
+    is_section &= body.holds(region, lambda text: set(words(text).split(" ")) <= KINDS.keys())
     is_section &= ~(body.kinds(columns.having("figure")) == NUMBER).any(axis=1)
     starts = np.flatnonzero(is_section).tolist()
     for start, end in zip(starts, [*starts[1:], len(is_section)], strict=False):

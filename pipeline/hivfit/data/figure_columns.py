@@ -32,7 +32,8 @@ def figure_columns(columns: Columns, remarks: Remarks) -> list[FigureColumn]:
     found = [_parsed(column, has_years) for column in columns.having("figure")]
     if any(figure.time for figure in found):
         if timeless := [figure.column.name for figure in found if not figure.time]:
-            remarks.note(f"Left out, as they name no period: the columns {listing(timeless)}.")
+            say = remarks.note if all(map(known.is_total, timeless)) else remarks.warn
+            say(f"Left out, as they name no period: the columns {listing(timeless)}.")
         found = [figure for figure in found if figure.time]
     found = _with_bounds(found)
     values = [f for f in found if any(known.VALUE.fullmatch(words(text)) for text in f.texts)]

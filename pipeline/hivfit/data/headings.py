@@ -81,7 +81,7 @@ class _Top:
             if self._could_head(j)
         )
         is_alone = len(columns) == 1 and not (self.kinds[i + 1] == NUMBER).any()
-        is_a_row = _names_a_period(self.texts[i][0]) and len(self.texts[i][0]) < 12
+        is_a_row = all(looks_like_a_period(self.texts[j][0]) for j in (i, i + 1))
         is_cut_off = is_alone and self._filled[i + 1] > self._filled[i] + 1
         return n_figures > 0.3 * (kinds != EMPTY).sum() and not (is_title or is_a_row or is_cut_off)
 

@@ -1,6 +1,7 @@
 """From files to the chosen figures, for `hivfit read` and for studies alike."""
 
 import logging
+import re
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
@@ -92,6 +93,7 @@ def _parse(path: Path, options: Options, named_at: Place | None) -> list[list[Pa
                 f"`{source}` has no sheets", options.sheet.place, "Leave `sheet` out."
             )
         text = decoded(content, Place(source))
+        encoding = _encoding_remarks(content, source)
         del content
         if text.lstrip()[:1] == "<" and "<table" in text[:100_000].casefold():
             raise HivfitError(
@@ -101,7 +103,9 @@ def _parse(path: Path, options: Options, named_at: Place | None) -> list[list[Pa
             )
         grid = read_delimited(text, source)
         del text
-        return [[parse_table(grid, options)]]
+        table, remarks = parse_table(grid, options)
+        remarks.extend(encoding)
+        return [[(table, remarks)]]
     from hivfit.data.workbook import Workbook
 
     book = Workbook(content, source)
@@ -120,6 +124,20 @@ def _parse(path: Path, options: Options, named_at: Place | None) -> list[list[Pa
     if not found:
         raise failures[0] if failures else HivfitError("no sheet is visible", Place(source))
     return found
+
+
+def _encoding_remarks(content: bytes, source: str) -> Remarks:
+    remarks = Remarks(source)
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if b"\0" in content[:400]:
+            remarks.note("The text is UTF-16.")
+        elif re.search(rb"[\x80-\xff]{3}", content[error.start : error.start + 20]):
+            remarks.warn("the text is not UTF-8, and names may be garbled. Save it as CSV UTF-8.")
+        else:
+            remarks.note("The text is not UTF-8, and is read as Windows-1252.")
+    return remarks
 
 
 def _figures(table: Table) -> list[str]:

@@ -12,7 +12,7 @@ from hivfit.data.remarks import Remarks
 from hivfit.data.separators import UNDECIDED
 from hivfit.data.summing import added_up, period_numbers
 from hivfit.data.table import Labels, Table, groups_of
-from hivfit.data.vocabulary import plain, words
+from hivfit.data.vocabulary import is_total, plain, words
 from hivfit.language.errors import HivfitError, listing, quoted, shortened, suggestion
 from hivfit.language.graph import Array
 
@@ -33,6 +33,11 @@ def select(table: Table, selection: Selection, remarks: Remarks, as_one: bool = 
     name = ""
     if selection.region:
         table, name = _in_regions(table, selection.region, remarks)
+    else:
+        table = _without_totals(table, table.region.mapped(is_total), remarks)
+    if not selection.series and not table.series_names:
+        is_sum = table.series.mapped(lambda name: plain(name) in ("total", "jumlah"))
+        table = _without_totals(table, is_sum, remarks)
     if selection.series:
         table = _kept(
             table, [_in_series(table, v, selection.series) for v in selection.series.values]
@@ -58,6 +63,15 @@ def select(table: Table, selection: Selection, remarks: Remarks, as_one: bool = 
     for i in np.flatnonzero(is_same_line & (np.diff(ranks) == 0))[:1]:
         raise _ambiguity(table, i, i + 1)
     return _begun_at_the_row_before(table, is_same_line)
+
+
+def _without_totals(table: Table, is_sum: Array, remarks: Remarks) -> Table:
+    if is_sum.all() or not is_sum.any():
+        return table
+    remarks.note(
+        f"Totals are left out unless asked for, as on row {table.place(is_sum.argmax()).line}."
+    )
+    return _kept(table, [~is_sum])
 
 
 def _kept(table: Table, masks: list[Array]) -> Table:

@@ -10,6 +10,7 @@ from hivfit.data.options import Clock, option
 from hivfit.data.periods import (
     NUMERIC_DATE,
     PERIOD_HINT,
+    YEAR,
     Months,
     Period,
     as_period,
@@ -47,10 +48,14 @@ def plain_time(text: str) -> Period | None:
 
 
 def from_excel(text: str) -> str:
-    """A date that lost its format, and shows as a count of days."""
-    days = text.partition(".")[0]
-    if days.isascii() and days.isdigit() and len(days) == 5 and int(days) in EXCEL_DAYS:
-        return (EXCEL_DAY_ZERO + datetime.timedelta(int(days))).isoformat()
+    """Undoes a number's format: a date that shows as a count of days, or a year as `2.021`."""
+    for decimal in ".,":
+        if (figure := read_figure(text, decimal)) is None:
+            break
+        if int(figure.value) in EXCEL_DAYS:
+            return (EXCEL_DAY_ZERO + datetime.timedelta(int(figure.value))).isoformat()
+        if YEAR.fullmatch(year := f"{figure.value:.15g}") and not figure.side:
+            return year
     return text
 
 

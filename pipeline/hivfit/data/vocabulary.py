@@ -58,7 +58,9 @@ BOUNDS = {
     }.items()
 }
 CENTRAL = re.compile(r"\b(estimate|estimasi|perkiraan|value|nilai|median|mean)$")
-UNIT = re.compile(r"[(\[].*[)\]]|orang|jiwa|people|persons?|number|count|units?", re.IGNORECASE)
+UNIT = re.compile(
+    r"[(\[].*[)\]]|[-%]|orang|jiwa|people|persons?|number|count|units?", re.IGNORECASE
+)
 TOTAL = re.compile(
     r"(sub ?|grand )?(total|jumlah|jml)( .*)?|.* total|semua( .*)?|seluruh(nya| .*)?|keseluruhan"
     r"|all( ages| sexes| .*s)?|both( sexes)?|l p|laki laki (dan )?perempuan|rata rata|average"

@@ -1,5 +1,6 @@
 """Reads YAML 1.2 into entries, from the parser's events so that limits apply before the work."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ MOST_BYTES = 500_000
 MOST_DEPTH = 20
 MOST_VALUES = 20_000
 NULLS = ("", "~", "null")
+FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 MERGE_KEY = "<<"
 SYNTAX_HINT = (
     "Indent with spaces, close every bracket and quote, and put quotes around text that holds "
@@ -23,7 +25,9 @@ SYNTAX_HINT = (
 
 
 def read_yaml(path: Path, named_at: Place | None = None) -> Entry:
-    return parse_yaml(read_text(path, MOST_BYTES, named_at), shown(path))
+    # Text copied from a page or a chat brings no-break spaces and code fences with it.
+    text = FENCE.sub("", read_text(path, MOST_BYTES, named_at).replace("\xa0", " "))
+    return parse_yaml(text, shown(path))
 
 
 def parse_yaml(text: str, source: str) -> Entry:
