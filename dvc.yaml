@@ -16,7 +16,10 @@ stages:
         - pipeline/hivfit/model
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis
+        - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/paper_values.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/statistics.py
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -81,7 +84,6 @@ stages:
       deps:
         - fits/${item}/observations.csv
         - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
         - fits/${item}/spec/r0.json
         - fits/${item}/spec/forecast.json
         - fits/${item}/draws.csv
@@ -92,7 +94,6 @@ stages:
         - pipeline/hivfit/model/next_generation.py
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/information.py
         - pipeline/hivfit/analysis/periods.py
         - pipeline/hivfit/analysis/reproduction.py
         - pipeline/hivfit/analysis/statistics.py
@@ -109,6 +110,40 @@ stages:
             x: t
             y: median
             y_label: R0, median
+
+  checks:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage checks studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/lsq.json
+        - fits/${item}/draws.csv
+        - fits/${item}/r0.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/inference
+        - pipeline/hivfit/analysis/checks.py
+        - pipeline/hivfit/analysis/information.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/predictive.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/checks.py
+      outs:
+        - fits/${item}/checks.json
+        - fits/${item}/stamps/checks.json
 
   forecast:
     foreach: ${studies}
@@ -138,6 +173,46 @@ stages:
         - fits/${item}/expected.csv
         - fits/${item}/stamps/forecast.json
 
+  # It refits only a study that has a `backtest` section.
+  backtest:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage backtest studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/backtest.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/inference
+        - pipeline/hivfit/analysis/backtest.py
+        - pipeline/hivfit/analysis/forecast.py
+        - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/paper_values.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/scoring.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/plots
+        - pipeline/hivfit/output/report.py
+        - pipeline/hivfit/output/result.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/output/templates
+        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/stages/backtest.py
+        - pipeline/hivfit/stages/prepare.py
+        - pipeline/hivfit/stages/report.py
+      outs:
+        - fits/${item}/backtest.json
+        - fits/${item}/stamps/backtest.json
+
   summary:
     foreach: ${studies}
     do:
@@ -150,13 +225,22 @@ stages:
         - fits/${item}/spec/about.json
         - fits/${item}/lsq.json
         - fits/${item}/draws.csv
-        - fits/${item}/diagnostics.json
         - fits/${item}/r0.json
+        - fits/${item}/diagnostics.json
+        - fits/${item}/checks.json
         - pipeline/hivfit/language
-        - pipeline/hivfit/model
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis
+        - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/paper_values.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis/summary.py
+        - pipeline/hivfit/analysis/verdicts.py
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -186,11 +270,14 @@ stages:
         - fits/${item}/expected.csv
         - fits/${item}/summary.json
         - fits/${item}/paper.json
+        - fits/${item}/checks.json
+        - fits/${item}/backtest.json
         - pipeline/hivfit/language
         - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
+        - pipeline/hivfit/inference
         - pipeline/hivfit/analysis/periods.py
         - pipeline/hivfit/analysis/statistics.py
         - pipeline/hivfit/output/files.py
@@ -205,6 +292,7 @@ stages:
       outs:
         - fits/${item}/report.html
         - fits/${item}/stamps/report.json
+        - fits/${item}/stamps/plots.json
       plots:
         - fits/${item}/plots
 
@@ -220,7 +308,12 @@ stages:
       - pipeline/hivfit/analysis/papers
       - pipeline/hivfit/analysis/portraits.py
       - pipeline/hivfit/analysis/simulation.py
-      - pipeline/hivfit/output
+      - pipeline/hivfit/output/files.py
+      - pipeline/hivfit/output/folder.py
+      - pipeline/hivfit/output/plots
+      - pipeline/hivfit/output/report.py
+      - pipeline/hivfit/output/templates
+      - pipeline/hivfit/output/wording.py
       - pipeline/hivfit/stages/papers.py
     outs:
       - fits/papers

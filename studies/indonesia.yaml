@@ -118,6 +118,7 @@ derive:
   years_untreated_to_death: 1 / progression + 1 / aids_mortality
 
 forecast: {until: 2031}
+backtest: {origins: [2012, 2015, 2018, 2020]}
 
 paper:
   about: >-

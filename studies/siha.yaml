@@ -48,6 +48,7 @@ derive:
   beta: beta               # in the model's own unit, for other tools
 
 forecast: {until: 2031}
+backtest: {origins: [2012, 2015, 2018, 2020]}
 
 paper:
   about: The paper borrows its values, and its initial state has no date. Here that state is put in 2008.

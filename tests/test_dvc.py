@@ -41,7 +41,7 @@ def is_covered(path, listed):
 def test_dvc_knows_every_file_that_a_stage_reads_and_writes(name):
     stage, prefix = STAGES[name], "fits/${item}/"
     inputs = {path for path in paths(name, "deps") if path.startswith(prefix)}
-    assert inputs == {prefix + file for file in stage.reads}
+    assert inputs == {prefix + file for file in (*stage.reads, *stage.also_reads)}
     outputs = paths(name, "outs", "metrics", "plots")
     assert all(is_covered(prefix + f, outputs) for f in (*stage.writes, f"stamps/{name}.json"))
 
@@ -51,7 +51,8 @@ def test_dvc_knows_the_code_of_each_stage(name):
     module = f"hivfit.stages.{name}"
     imported = grimp.build_graph("hivfit", cache_dir=None).find_upstream_modules(module)
     # The wiring changes no result, and only `prepare` reads data files.
-    harmless = ("hivfit.stages.job", "hivfit.stages.plan") + ("hivfit.data",) * (name != "prepare")
+    harmless = tuple(f"hivfit.stages.{wiring}" for wiring in ("job", "plan", "ownership"))
+    harmless += ("hivfit.data",) * (name != "prepare")
     files = [
         f"pipeline/{m.replace('.', '/')}.py"
         for m in (module, *imported)

@@ -136,10 +136,10 @@ def calibrate(
     progress: bool = True,
 ) -> Result:
     """Fits a study file. With `out`, its result folder is kept there, with plots and report."""
-    from hivfit.stages.plan import STAGES
+    from hivfit.stages.plan import STAGES, stages_up_to
     from hivfit.stages.runner import run_stages
 
-    stages = [stage for stage in STAGES.values() if out is not None or stage.name != "report"]
+    stages = [s for s in stages_up_to(STAGES["report"]) if out is not None or s.name != "report"]
     with tempfile.TemporaryDirectory(prefix="hivfit-") as scratch:
         folder = Path(scratch if out is None else out)
         run_stages(stages, Path(study), folder, seed, progress)
@@ -158,7 +158,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
 
     result = read_result(Folder(Path(folder)))
     if stale := first_changed(
-        Folder(Path(folder)), (s for s in STAGES.values() if s.name != "report")
+        Folder(Path(folder)), (s for s in STAGES.values() if s.name not in ("report", "backtest"))
     ):
         logging.getLogger("hivfit").warning(
             "The files in `%s` do not all belong to one run: `%s` is out of date.",

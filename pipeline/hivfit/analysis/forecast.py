@@ -29,23 +29,34 @@ class Band:
 
 
 def forecast(study: Study, draws: Array, seed: int) -> Iterator[Band]:
-    observed = observed_requests(study)
     for number, (name, request) in enumerate(_requests(study).items()):
-        values = draws[:, spaced(draws.shape[1], min(MOST_DRAWS, MOST_VALUES // len(request.end)))]
-        rng = np.random.default_rng([seed, 2, number])
-        as_observed = {"observed": observed[name]} if name in observed else {}
-        predictor = Predictor(study, {"forecast": request} | as_observed)
-        expected, predictive = [], []
-        for batch in predictor.batches(values):
-            predictions, _ = predictor(batch, study.definition.tolerance)
-            expected.append(predictions["forecast"].expected)
-            with np.errstate(all="ignore"):
-                predictive.append(
-                    _with_noise(study, name, request, predictions, rng)
-                    if as_observed
-                    else expected[-1]
-                )
-        yield Band(name, request.start, request.end, _bands(expected), _bands(predictive))
+        yield _band(study, draws, name, request, np.random.default_rng([seed, 2, number]))
+
+
+def forecast_periods(study: Study, draws: Array, name: str, start: Array, end: Array) -> Array:
+    """The predictive quantiles of an observed series in periods after its rows."""
+    sds = published_sds(study.definition.series[name].noise, study.observations[name])
+    request = Request(study.quantities[name], start, end, np.full(len(end), np.median(sds)))
+    rng = np.random.default_rng([study.definition.sampler.seed, 2])
+    return _band(study, draws, name, request, rng).predictive
+
+
+def _band(
+    study: Study, draws: Array, name: str, request: Request, rng: np.random.Generator
+) -> Band:
+    values = draws[:, spaced(draws.shape[1], min(MOST_DRAWS, MOST_VALUES // len(request.end)))]
+    observed = observed_requests(study)
+    as_observed = {"observed": observed[name]} if name in observed else {}
+    predictor = Predictor(study, {"forecast": request} | as_observed)
+    expected, predictive = [], []
+    for batch in predictor.batches(values):
+        predictions, _ = predictor(batch, study.definition.tolerance)
+        expected.append(predictions["forecast"].expected)
+        with np.errstate(all="ignore"):
+            predictive.append(
+                _with_noise(study, name, request, predictions, rng) if as_observed else expected[-1]
+            )
+    return Band(name, request.start, request.end, _bands(expected), _bands(predictive))
 
 
 def derived_series_name(study: Study, name: str) -> str:

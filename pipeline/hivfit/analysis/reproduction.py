@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from hivfit.analysis.information import N_PRIOR_DRAWS, Information, weigh
 from hivfit.analysis.periods import horizon
 from hivfit.analysis.statistics import describe, interval, spaced
 from hivfit.language.graph import TIME, Array, Program, numbered
@@ -16,7 +15,6 @@ from hivfit.study.study import Study
 MOST_TIMES = 60
 CURVE_DRAWS = 2000
 MOST_VALUES_AT_ONCE = 2_000_000
-MOSTLY = 0.5
 
 
 @dataclass(frozen=True)
@@ -60,27 +58,6 @@ class ReproductionNumbers:
         curve = self._at(times, draws[:, spaced(draws.shape[1], CURVE_DRAWS)]) if times else []
         return sorted([*known, *curve], key=lambda numbers: numbers.t)
 
-    def summarise(self, asked: list[Reproduction], draws: Array, seed: int) -> dict[str, Any]:
-        parameters = self._study.parameters
-        from_prior = parameters.draw(N_PRIOR_DRAWS, np.random.default_rng([seed, 3]))
-        scores = parameters.to_scores(draws)
-        entries, warnings = [], []
-        for numbers in asked:
-            with np.errstate(all="ignore"):
-                logs = np.log(numbers.basic), np.log(self._basic(numbers.t, from_prior))
-            information = weigh(*logs, scores)
-            entry = {
-                "t": numbers.t,
-                **describe(numbers.basic),
-                "p_below_1": numbers.p_below_1,
-                "share_undefined": numbers.share_undefined,
-                "informed_by": information.informed_by,
-                "effective": interval(numbers.effective),
-            }
-            entries.append(entry)
-            warnings += _warnings(entry, information, parameters.names)
-        return {"r0": entries, "warnings": warnings}
-
     def _at(self, times: list[float], draws: Array) -> list[Reproduction]:
         stops = np.unique(times)
         basic, effective = np.empty((2, len(stops), draws.shape[1]))
@@ -95,15 +72,20 @@ class ReproductionNumbers:
             )
             for stop, t in enumerate(stops):
                 basic[stop, sets] = (
-                    basic[0, sets] if stop and is_timeless else self._basic(t, values)
+                    basic[0, sets] if stop and is_timeless else self.basic(t, values)
                 )
                 effective[stop, sets] = self._matrix.effective(states[:, stop], _inputs(t, values))
         positions = np.searchsorted(stops, times)
         return [Reproduction(float(stops[i]), basic[i], effective[i]) for i in positions]
 
-    def _basic(self, t: float, values: Array) -> Array:
-        inputs = _inputs(t, values)
-        return self._matrix.basic(self._initial.stacked(inputs, values.shape[1:]), inputs)
+    def basic(self, t: float, values: Array) -> Array:
+        parts = []
+        for first in range(0, values.shape[1], self._batch_size):
+            inputs = _inputs(t, values[:, first : first + self._batch_size])
+            parts.append(
+                self._matrix.basic(self._initial.stacked(inputs, inputs[TIME].shape), inputs)
+            )
+        return np.concatenate(parts)
 
 
 def _inputs(t: float, values: Array) -> dict[Any, Array]:
@@ -120,7 +102,21 @@ def _round_times(start: float, end: float) -> list[float]:
     return [t for number in numbers if start < (t := float(f"{number * step:.12g}")) < end]
 
 
-def _warnings(entry: dict[str, Any], information: Information, names: list[str]) -> list[str]:
+def summarise(asked: list[Reproduction]) -> dict[str, Any]:
+    entries = [
+        {
+            "t": numbers.t,
+            **describe(numbers.basic),
+            "p_below_1": numbers.p_below_1,
+            "share_undefined": numbers.share_undefined,
+            "effective": interval(numbers.effective),
+        }
+        for numbers in asked
+    ]
+    return {"r0": entries, "warnings": [text for entry in entries for text in _warnings(entry)]}
+
+
+def _warnings(entry: dict[str, Any]) -> list[str]:
     subject = f"R0 at {entry['t']:.6g}"
     basic, effective = entry["median"], entry["effective"]["median"]
     warnings = []
@@ -135,12 +131,5 @@ def _warnings(entry: dict[str, Any], information: Information, names: list[str])
             f"{subject} is {basic:.3g} but the effective number is {effective:.3g}, on the other "
             "side of 1. R0 describes the disease-free equilibrium; the effective number describes "
             "the population as it is then."
-        )
-    if information.informed_by == "prior" and np.isnan(information.prior_share):
-        warnings.append(f"{subject} follows from fixed values alone: the data have no say in it.")
-    elif information.prior_share > MOSTLY:
-        warnings.append(
-            f"{subject} leans on the priors, above all that of "
-            f"`{names[information.leading_prior]}`: the data alone do not set its interval."
         )
     return warnings

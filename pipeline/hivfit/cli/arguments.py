@@ -93,6 +93,19 @@ def build_parser() -> ArgumentParser:
     stage = command("stage", commands.stage, "run one stage, as dvc.yaml does")
     stage.add_argument("stage", metavar="STAGE", help=", ".join(STAGES))
     _add_study_and_folder(stage)
+
+    backtest = command("backtest", commands.backtest, "score forecasts from past origins")
+    _add_study_and_folder(backtest)
+    backtest.add_argument(
+        "--origin", metavar="T", action="append", help="the last year to see; may be repeated"
+    )
+    backtest.add_argument(
+        "--horizon", metavar="H", help="how far ahead to score; 5 years by default"
+    )
+
+    compare = command("compare", commands.compare, "rank fits of the same data")
+    compare.add_argument("folders", metavar="DIR", type=Path, nargs="+", help="result folders")
+    compare.add_argument("--json", action="store_true", help="print JSON")
     return parser
 
 

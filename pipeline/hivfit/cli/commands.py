@@ -3,13 +3,14 @@
 import logging
 from argparse import Namespace
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place
 from hivfit.output.files import csv_from_columns, csv_text, json_text, plain_values
-from hivfit.output.wording import figure, findings
+from hivfit.output.wording import backtest_text, comparison_text, figure, findings
 from hivfit.stages.plan import Stage, stage_named, stages_up_to
 
 NOT_CONVERGED = 3
@@ -91,33 +92,54 @@ def stage(arguments: Namespace) -> None:
     _run([stage_named(arguments.stage)], arguments, None)
 
 
+def backtest(arguments: Namespace) -> None:
+    from hivfit.stages.backtest import run_alone
+
+    asked = Entry.of({"origins": arguments.origin, "horizon": arguments.horizon}, Place("backtest"))
+    _show_backtest(run_alone(arguments.study, arguments.out, asked))
+
+
+def compare(arguments: Namespace) -> None:
+    from hivfit.stages.compare import compare_folders
+
+    result = plain_values(compare_folders(arguments.folders))
+    for warning in result["warnings"]:
+        logger.warning("%s", warning)
+    print(json_text(result) if arguments.json else comparison_text(result), end="")
+
+
 def _run(stages: list[Stage], arguments: Namespace, seed: int | None) -> bool:
     """Says what the stages found, and gives False if they sampled without converging."""
-    from hivfit.analysis.summary import sampler_warnings
+    from hivfit.analysis.verdicts import check_warnings, sampler_warnings
     from hivfit.output.folder import Folder
-    from hivfit.output.spec import ABOUT
     from hivfit.stages.runner import run_stages
 
     run_stages(stages, arguments.study, arguments.out, seed, show_progress=True)
     folder, names = Folder(arguments.out), [stage.name for stage in stages]
-    warnings = [
-        warning
-        for name, file in (("prepare", ABOUT), ("lsq", "lsq.json"), ("r0", "r0.json"))
-        if name in names
-        for warning in folder.read_json(file)["warnings"]
-    ]
-    converged = True
-    if "sample" in names:
-        diagnostics = folder.read_json("diagnostics.json")
-        converged = diagnostics["converged"]
-        warnings += sampler_warnings(diagnostics)
-    for warning in warnings:
-        logger.warning(warning)
+    read = folder.read_json
+    warnings_of: dict[str, Callable[[], list[str]]] = {
+        "prepare": lambda: read("spec/about.json")["warnings"],
+        "lsq": lambda: read("lsq.json")["warnings"],
+        "sample": lambda: sampler_warnings(read("diagnostics.json")),
+        "r0": lambda: read("r0.json")["warnings"],
+        "checks": lambda: check_warnings(read("checks.json"), read("lsq.json")["not_identified"]),
+    }
+    for name in names:
+        for warning in warnings_of.get(name, list)():
+            logger.warning("%s", warning)
+    if "backtest" in names and (result := read("backtest.json")):
+        _show_backtest(result)
     if "summary" in names:
-        print(findings(folder.read_json("summary.json")))
+        print(findings(read("summary.json")))
     if "report" in names:
         print(f"Report: {folder.path / 'report.html'}")
-    return converged
+    return "sample" not in names or read("diagnostics.json")["converged"]
+
+
+def _show_backtest(result: dict[str, Any]) -> None:
+    for warning in result["warnings"]:
+        logger.warning("%s", warning)
+    print(backtest_text(result), end="")
 
 
 def _equations(arguments: Namespace) -> Any:

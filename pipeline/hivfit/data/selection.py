@@ -69,7 +69,7 @@ def _without_totals(table: Table, is_sum: Array, remarks: Remarks) -> Table:
     if is_sum.all() or not is_sum.any():
         return table
     remarks.note(
-        f"Totals are left out unless asked for, as on row {table.place(is_sum.argmax()).line}."
+        f"Totals are left out unless asked for, as on row {table.place(int(is_sum.argmax())).line}."
     )
     return _kept(table, [~is_sum])
 

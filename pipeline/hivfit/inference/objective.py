@@ -35,7 +35,10 @@ class Terms:
 
 
 class Objective:
+    """`prior_weights` multiply the priors' residuals, and are 1 for the posterior itself."""
+
     def __init__(self, study: Study) -> None:
+        self.prior_weights = np.ones((len(study.parameters), 1))
         own = study.definition.tolerance
         tightening = min(RTOL / own.rtol, 1)
         tolerance = Tolerance(own.rtol * tightening, own.atol and own.atol * tightening)
@@ -49,7 +52,9 @@ class Objective:
         with np.errstate(all="ignore"):
             remainders = [(-2 * fit.log_density - fit.residuals**2).sum(axis=0) for fit in fits]
         data = np.concatenate([fit.residuals for fit in fits])
-        return Terms(data, self.parameters.residuals(values), np.array(remainders))
+        return Terms(
+            data, self.prior_weights * self.parameters.residuals(values), np.array(remainders)
+        )
 
     def slopes(self, point: Array) -> Terms:
         """The derivative of each term along each coordinate, from one batch of solves."""

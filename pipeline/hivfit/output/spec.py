@@ -4,6 +4,7 @@ Each part holds some keys of the study file. A stage puts together only the part
 so it cannot come to depend on another.
 """
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -26,6 +27,7 @@ R0 = "spec/r0.json"
 FORECAST = "spec/forecast.json"
 DERIVE = "spec/derive.json"
 PAPER = "spec/paper.json"
+BACKTEST = "spec/backtest.json"
 ABOUT = "spec/about.json"
 
 
@@ -39,6 +41,9 @@ def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
         FORECAST: {"forecast": {"until": definition.until}},
         DERIVE: {"derive": texts(definition.derived)},
         PAPER: _paper(definition.paper),
+        BACKTEST: {"backtest": definition.fields["backtest"].plain()}
+        if definition.backtest
+        else {},
         ABOUT: {
             "title": definition.title,
             "about": definition.about,
@@ -53,10 +58,17 @@ def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
     return {OBSERVATIONS: csv_text(["series", *Row._fields], rows), **files}
 
 
+def fingerprint(study: Study) -> str:
+    """The same for two studies if they have one posterior."""
+    rows = {name: series.rows for name, series in study.observations.items()}
+    mathematics = {key: value for key, value in _fit(study).items() if key != "derive"}
+    return hashlib.sha256(json_text([mathematics, rows]).encode()).hexdigest()
+
+
 def read_study(folder: Folder, files: Iterable[str]) -> Study:
     """The study from those of `files` that are its parts."""
     document: dict[str, Any] = {}
-    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE, PAPER):
+    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE, PAPER, BACKTEST):
         if name in files:
             document |= folder.read_json(name)
     fields = study_fields(Entry.of(document, Place(shown(folder.path / "spec"))))

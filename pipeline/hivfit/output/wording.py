@@ -64,4 +64,40 @@ def findings(summary: dict[str, Any]) -> str:
             f"informed by {INFORMED_BY[entry['informed_by']]}. "
             f"Effective number: {with_interval(entry['effective'])}."
         )
+    lines += [f"{'ok     ' if v['passed'] else 'CAUTION'} {v['text']}" for v in summary["verdicts"]]
     return "\n".join(lines)
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.0%}"
+
+
+def backtest_text(result: dict[str, Any]) -> str:
+    rows = [["Series", "Rows", "Score / flat", "Score / drift", "In 50%", "In 90%"]]
+    for name, own in [*result["series"].items(), ("(all)", result)]:
+        scores = [figure(own["relative_wis"][key], 2) for key in ("flat", "drift")]
+        rows.append(
+            [name, str(own["n"]), *scores, percent(own["coverage50"]), percent(own["coverage90"])]
+        )
+    lines = [*_aligned(rows), result["verdict"]]
+    lines += [
+        f"Left out at {e['origin']:g}: {e['series']}, as {e['reason']}." for e in result["left_out"]
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def comparison_text(result: dict[str, Any]) -> str:
+    keys = ("elpd_loo", "se", "elpd_diff", "se_diff")
+    rows = [["fit", *keys, "high_pareto_k"]]
+    for own in result["ranking"]:
+        numbers = ["-" if own[key] is None else f"{own[key]:.2f}" for key in keys]
+        rows.append([own["fit"], *numbers, str(own["high_pareto_k"])])
+    return "\n".join([*_aligned(rows), printable(result["verdict"])]) + "\n"
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        printable("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]))
+        for row in rows
+    ]

@@ -10,6 +10,7 @@ class Stage:
     name: str
     reads: tuple[str, ...]
     writes: tuple[str, ...]
+    also_reads: tuple[str, ...] = ()  # if they are there
 
 
 def _spec(*parts: str) -> tuple[str, ...]:
@@ -21,29 +22,39 @@ _FORECASTS = ("forecast.csv", "expected.csv")
 _SUMMARIES = ("summary.json", "paper.json")
 _DRAWS = ("posterior.nc", "draws.csv")
 
+_FINDINGS = ("lsq.json", "draws.csv", "r0.json")
+
 STAGES = {
     stage.name: stage
     for stage in (
-        Stage("prepare", (), _spec("sampler", "r0", "forecast", "derive", "paper", "about")),
+        Stage(
+            "prepare",
+            (),
+            _spec("sampler", "r0", "forecast", "derive", "paper", "backtest", "about"),
+        ),
         Stage("lsq", _spec("sampler"), ("lsq.json",)),
         Stage("sample", (*_spec("sampler"), "lsq.json"), (*_DRAWS, "diagnostics.json")),
-        Stage("r0", (*_spec("sampler", "r0", "forecast"), "draws.csv"), (*_R0_TABLES, "r0.json")),
+        Stage("r0", (*_spec("r0", "forecast"), "draws.csv"), (*_R0_TABLES, "r0.json")),
+        Stage("checks", (*_spec("sampler", "derive"), *_FINDINGS), ("checks.json",)),
         Stage("forecast", (*_spec("sampler", "forecast", "derive"), "draws.csv"), _FORECASTS),
+        Stage("backtest", _spec("sampler", "backtest"), ("backtest.json",)),
         Stage(
             "summary",
-            (
-                *_spec("derive", "paper", "about"),
-                "lsq.json",
-                "draws.csv",
-                "diagnostics.json",
-                "r0.json",
-            ),
+            (*_spec("derive", "paper", "about"), *_FINDINGS, "diagnostics.json", "checks.json"),
             (*_SUMMARIES, "metrics.json"),
         ),
         Stage(
             "report",
-            (*_spec("forecast", "about"), *_DRAWS, *_R0_TABLES, *_FORECASTS, *_SUMMARIES),
+            (
+                *_spec("forecast", "about"),
+                *_DRAWS,
+                *_R0_TABLES,
+                *_FORECASTS,
+                *_SUMMARIES,
+                "checks.json",
+            ),
             ("report.html",),
+            also_reads=("backtest.json",),
         ),
     )
 }

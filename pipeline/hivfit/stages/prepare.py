@@ -15,7 +15,7 @@ from hivfit.output.files import write_text
 from hivfit.output.folder import Folder
 from hivfit.output.spec import spec_files
 from hivfit.study.definition import parse_sampler
-from hivfit.study.loading import load_study
+from hivfit.study.loading import LoadedStudy, load_study
 from hivfit.study.study import Study
 
 WATCHED_BY_DVC = ("data", "models")
@@ -28,7 +28,7 @@ class Spec:
     sources: list[Path]
 
 
-def resolve(path: Path, seed: int | None) -> Spec:
+def checked_study(path: Path) -> LoadedStudy:
     loaded = load_study(path)
     study, definition = loaded.study, loaded.study.definition
     if not definition.estimates:
@@ -41,6 +41,12 @@ def resolve(path: Path, seed: int | None) -> Spec:
         period_edges(study, period_length(study, name))  # too long a forecast is refused now
     if definition.paper is not None:
         as_in_paper(study)  # and so is an undefined name among the paper's values
+    return loaded
+
+
+def resolve(path: Path, seed: int | None) -> Spec:
+    loaded = checked_study(path)
+    study, definition = loaded.study, loaded.study.definition
     if seed is not None:
         seed = parse_sampler(Entry.of({"seed": seed}, Place("--seed"))).seed
         sampler = replace(definition.sampler, seed=seed)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hivfit.analysis.reproduction import ReproductionNumbers
+from hivfit.analysis.reproduction import ReproductionNumbers, summarise
 from hivfit.analysis.statistics import INTERVAL, interval
 from hivfit.stages.job import Job
 
@@ -24,7 +24,7 @@ def run(job: Job) -> None:
         draws, numbers = folder.read_draws(), ReproductionNumbers(study)
         asked = numbers.at_asked_times(draws)
         curve = numbers.over_time(draws, asked)
-        summary = numbers.summarise(asked, draws, study.definition.sampler.seed)
+        summary = summarise(asked)
     rows = (
         [
             at.t,

@@ -11,6 +11,7 @@ from hivfit.language.text_file import shown
 from hivfit.output.folder import Folder
 from hivfit.stages import prepare
 from hivfit.stages.job import Job
+from hivfit.stages.ownership import claim
 from hivfit.stages.plan import Stage, stages_up_to
 from hivfit.stages.stamps import first_stale, write_stamp
 
@@ -22,6 +23,7 @@ def run_stages(
     spec = prepare.resolve(study, seed)
     folder = Folder(out)
     with folder.locked():
+        claim(folder)
         for stage in stages:
             if stage.name == "prepare":
                 prepare.write(spec, folder)

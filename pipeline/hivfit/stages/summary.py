@@ -3,7 +3,13 @@
 from typing import Any
 
 from hivfit.analysis.paper_values import compare_with_paper
-from hivfit.analysis.summary import describe_derived, describe_parameters, sampler_warnings
+from hivfit.analysis.summary import (
+    describe_derived,
+    describe_parameters,
+    describe_series,
+    information,
+)
+from hivfit.analysis.verdicts import check_warnings, sampler_warnings, verdicts
 from hivfit.output.folder import FORMAT
 from hivfit.output.spec import ABOUT
 from hivfit.stages.job import Job
@@ -11,8 +17,8 @@ from hivfit.stages.job import Job
 
 def run(job: Job) -> None:
     study, folder = job.study, job.folder
-    about, lsq, diagnostics, r0 = map(
-        folder.read_json, (ABOUT, "lsq.json", "diagnostics.json", "r0.json")
+    about, lsq, diagnostics, r0, checks = map(
+        folder.read_json, (ABOUT, "lsq.json", "diagnostics.json", "r0.json", "checks.json")
     )
     draws = folder.read_draws()
     summary = {
@@ -25,10 +31,13 @@ def run(job: Job) -> None:
             *about["warnings"],
             *lsq["warnings"],
             *r0["warnings"],
+            *check_warnings(checks, lsq["not_identified"]),
         ],
-        "r0": r0["r0"],
-        "parameters": describe_parameters(study, draws, diagnostics, diagnostics["seed"]),
-        "derived": describe_derived(study, draws),
+        "verdicts": verdicts(checks, diagnostics),
+        "r0": [e | information(own) for e, own in zip(r0["r0"], checks["r0"], strict=True)],
+        "parameters": describe_parameters(study, draws, diagnostics, checks),
+        "derived": describe_derived(study, draws, checks),
+        "series": describe_series(checks),
         "sampler": {k: v for k, v in diagnostics.items() if k not in ("converged", "parameters")},
     }
     folder.write_json("summary.json", summary)

@@ -20,7 +20,7 @@ SERIES_NAME = re.compile(r"\w([\w -]{0,78}\w)?")  # safe in NetCDF and in a spre
 REQUIRED_KEYS = ("model", "start", "observe")
 OPTIONAL_KEYS = (
     *("title", "about", "clock", "set", "initial", "estimate"),
-    *("derive", "r0", "forecast", "sampler", "solver", "paper"),
+    *("derive", "r0", "forecast", "sampler", "solver", "paper", "backtest"),
 )
 
 
@@ -56,6 +56,13 @@ class SamplerSettings:
 
 
 @dataclass(frozen=True)
+class BacktestSettings:
+    origins: list[float]
+    horizon: float | None
+    place: Place
+
+
+@dataclass(frozen=True)
 class PaperSettings:
     """The model file's own values, to be set beside the fit, and any changes to them."""
 
@@ -83,6 +90,7 @@ class StudyDefinition:
     sampler: SamplerSettings
     tolerance: Tolerance
     paper: PaperSettings | None
+    backtest: BacktestSettings | None
 
 
 def study_fields(document: Entry) -> Fields:
@@ -121,6 +129,7 @@ def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefin
         sampler=parse_sampler(fields["sampler"]),
         tolerance=_tolerance(fields["solver"]),
         paper=_paper(fields["paper"], model) if "paper" in fields else None,
+        backtest=parse_backtest(fields["backtest"]) if "backtest" in fields else None,
     )
 
 
@@ -131,6 +140,17 @@ def parse_sampler(entry: Entry) -> SamplerSettings:
         fields["ess"].whole_number(default.ess, 1, 100_000),
         fields["max_solves"].whole_number(default.max_solves, 1, 10**12),
     )
+
+
+def parse_backtest(entry: Entry) -> BacktestSettings:
+    fields = entry.fields([], ["origins", "horizon"])
+    horizon = None if fields["horizon"].value is None else fields["horizon"].number()
+    if horizon is not None and horizon <= 0:
+        raise HivfitError(
+            f"the horizon cannot be {horizon:g}", fields["horizon"].place, "It must be above zero."
+        )
+    origins = [origin.number() for origin in fields["origins"].sequence()]
+    return BacktestSettings(origins, horizon, entry.heading)
 
 
 def check_settable(name: str, place: Place, model: ModelDefinition) -> None:

@@ -49,6 +49,32 @@ class GaussianNoise:
         precision = np.where(arguments["sd"] > 0, 1 / arguments["sd"], np.nan)
         return (self.scale(rows.value)[:, None] - self.scale(expected)) * precision
 
+    def left_out_density(self, rows: Rows, expected: Array, arguments: Arguments) -> Array:
+        """The log density of each row given all the others, the later ones included."""
+        density = self.log_density(rows, expected, arguments)
+        if "rho" not in arguments:
+            return density
+        residuals = self.standardised(rows, expected, arguments)
+        earlier, later, gaps, gap_of_row = rows.neighbours
+        correlation = (arguments["rho"][0] ** gaps[:, None])[gap_of_row]
+        pull = correlation / (1 - correlation**2)
+        precision, weighted = np.ones_like(residuals), np.zeros_like(residuals)
+        for own, other in ((earlier, later), (later, earlier)):
+            precision[own] += pull * correlation
+            weighted[own] += pull * residuals[other]
+        scores = (residuals - weighted / precision) * np.sqrt(precision)
+        given_others = normal_log_density(scores, arguments["sd"] / np.sqrt(precision))
+        given_others += self.log_slope(rows.value)[:, None]
+        return np.where(rows.side[:, None] == 0, given_others, density)
+
+    def scores(
+        self, rows: Rows, expected: Array, arguments: Arguments, rng: np.random.Generator
+    ) -> Array:
+        """Independent standard normals if the model is right. A censored row's is drawn."""
+        whitened, side = self._whitened(rows, expected, arguments)[0], rows.side[:, None]
+        tail = special.ndtr(-side * whitened) * rng.random(whitened.shape)
+        return np.where(side == 0, whitened, -side * _normal_score(tail))
+
     def draw(
         self,
         expected: Array,
@@ -104,12 +130,28 @@ class CountNoise:
         half_deviance = own - (count + k) * np.log1p(excess / (mean + k))
         return np.sign(excess) * np.sqrt(2 * np.maximum(half_deviance, 0))
 
+    left_out_density = log_density
+
+    def scores(
+        self, rows: Rows, expected: Array, arguments: Arguments, rng: np.random.Generator
+    ) -> Array:
+        """Independent standard normals if the model is right, with each count's step smoothed."""
+        mean, k = _mean_and_k(expected, arguments)
+        count, side = rows.value[:, None], rows.side[:, None]
+        own = np.exp(self.log_density(rows, expected, arguments)) * rng.random(mean.shape)
+        below = np.where(count > 0, np.exp(_log_tail(-1, np.maximum(count, 1), mean, k)), 0)
+        return np.where(side == 0, _normal_score(below + own), -side * _normal_score(own))
+
     def draw(self, expected: Array, arguments: Arguments, rng: np.random.Generator) -> Array:
         mean, k = _mean_and_k(expected, arguments)
         valid = np.isfinite(mean + k)
         rate = np.where(valid, mean, 0) * rng.gamma(np.where(valid, k, 1)) / np.where(valid, k, 1)
         counts = rng.poisson(np.minimum(rate, LARGEST_POISSON))
         return np.where(valid, np.where(rate < LARGEST_POISSON, counts, rate), np.nan)
+
+
+def _normal_score(probability: Array) -> Array:
+    return special.ndtri(probability.clip(1e-15, 1 - 1e-15))
 
 
 def _mean_and_k(expected: Array, arguments: Arguments) -> tuple[Array, Array]:

@@ -60,6 +60,8 @@ class Parameters:
             if isinstance(estimate, Walk):
                 self.walk_members.update(members(name, estimate))
         self.bounds = [bounds for _, prior in self._blocks for bounds in prior.bounds]
+        self.is_step = np.ones(len(self.names), bool)  # a walk's member after its first
+        self.is_step[[block.start for block, _ in self._blocks]] = False
         self.free_prior = FreePrior(self._blocks)
 
     def __len__(self) -> int:

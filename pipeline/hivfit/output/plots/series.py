@@ -9,29 +9,42 @@ from matplotlib.axes import Axes
 
 from hivfit.analysis.periods import horizon, period_length
 from hivfit.language.graph import Array
-from hivfit.output.plots.style import BLUE, ORANGE, Page, Plot, legend_below, panels, plain_ticks
+from hivfit.output.plots.style import (
+    BLUE,
+    ORANGE,
+    RED,
+    Page,
+    Plot,
+    legend_below,
+    panels,
+    plain_ticks,
+)
 from hivfit.output.result import Result
 from hivfit.study.rows import Rows
 
 PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 
 
-def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
+def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[str]) -> Plot:
+    """`losers` are the series whose forecasts lost to a random walk in the backtest."""
     study = page.study
     figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
     for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
-        length = _counted_length(page, name)
+        length = counted_length(page, name)
         predictive, expected = (_wide(t, name, length) for t in (result.forecast, result.expected))
         _band(axes, predictive, 0.025, 0.14, "95% of observations")
         _band(axes, predictive, 0.25, 0.25, "50% of observations")
         _medians(axes, expected[0.5], predictive[0.5], float(rows.end[-1]))
-        highest = _observations(axes, rows, length).max()
+        highest = draw_rows(axes, rows, length).max()
         # A forecast can widen a hundredfold, which must not flatten the data.
         reach = np.nanmax([highest, *expected[0.5]])
         top = min(axes.get_ylim()[1], 3 * reach) if reach > 0 else None
         axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
-        axes.set_ylabel(_unit(page, length))
-        _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+        axes.set_ylabel(unit_label(page, length))
+        finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+        if name in losers:
+            caution = "In the backtest, a random walk\nforecast this series better"
+            axes.text(0.02, 0.97, caution, color=RED, va="top", transform=axes.transAxes)
     legend_below(figure)
     return page.finish(
         figure,
@@ -46,20 +59,20 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
 def paper_plot(page: Page, result: Result, labels: dict[str, str], curves: dict[str, Any]) -> Plot:
     figure, all_axes = panels(len(curves), 2, 5.2, 3.0)
     for axes, (name, rows) in zip(all_axes, page.study.observations.items(), strict=True):
-        length = _counted_length(page, name)
+        length = counted_length(page, name)
         table = pd.DataFrame(curves[name], dtype=float).assign(series=name, quantile=0.5)
         theirs, ours = (_wide(t, name, length)[0.5] for t in (table, result.expected))
         axes.plot(ours[ours.index <= page.study.end_of_data], color=BLUE, label="This fit, median")
         axes.plot(theirs, color=ORANGE, linestyle="--", label="With the paper's values")
-        drawn = _observations(axes, rows, length)
+        drawn = draw_rows(axes, rows, length)
         highest, lowest = drawn.max(), drawn.min() / 3
-        axes.set_ylabel(_unit(page, length))
+        axes.set_ylabel(unit_label(page, length))
         if lowest > 0 and not 0.05 * highest < theirs.max() < 5 * highest:
             # Low enough to show a curve that falls away, but not so low as to flatten the data.
             bottom = max(min(lowest, theirs.max() / 10), lowest / 1e3)
             axes.set(yscale="log", ylim=(bottom, 2 * np.nanmax([highest, theirs.max()])))
             axes.set_ylabel(f"{axes.get_ylabel()} (log scale)")
-        _finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+        finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
         axes.set_xlim(right=page.study.end_of_data)
     legend_below(figure)
     return page.finish(
@@ -83,7 +96,7 @@ def derived_plot(page: Page, result: Result) -> Plot | None:
         _band(axes, expected, 0.025, 0.14, "95% interval")
         _band(axes, expected, 0.25, 0.25, "50% interval")
         axes.plot(expected.index, expected[0.5], color=BLUE, label="Median")
-        _finish_panel(page, axes, name, page.study.end_of_data)
+        finish_panel(page, axes, name, page.study.end_of_data)
     legend_below(figure)
     return page.finish(
         figure, "derived", "Derived quantities", "As the study file defines them under `derive`."
@@ -115,11 +128,16 @@ def _medians(axes: Axes, expected: pd.Series, predictive: pd.Series, end_of_data
         axes.plot(joined, "--", color=BLUE, label="Forecast, median")
 
 
-def _observations(axes: Axes, rows: Rows, length: float | None) -> Array:
+def positions(start: Array, end: Array, length: float | None) -> tuple[Array, Array]:
+    """Where to draw each period, and the factor that makes its count a rate for `length`."""
+    if length is None:
+        return end, np.ones(len(end))
+    return (start + end) / 2, length / (end - start)
+
+
+def draw_rows(axes: Axes, rows: Rows, length: float | None) -> Array:
     """Draws them, and gives their heights."""
-    x, scale = rows.end, np.ones(len(rows))
-    if length is not None:
-        x, scale = (rows.start + rows.end) / 2, length / (rows.end - rows.start)
+    x, scale = positions(rows.start, rows.end, length)
     y = rows.value * scale
     ink: dict[str, Any] = {"color": "black", "linewidth": 0.8}
     if (is_unusual := ~np.isclose(scale, 1)).any():
@@ -142,12 +160,12 @@ def _observations(axes: Axes, rows: Rows, length: float | None) -> Array:
     return y
 
 
-def _counted_length(page: Page, name: str) -> float | None:
+def counted_length(page: Page, name: str) -> float | None:
     is_counted = page.study.definition.series[name].is_counted
     return period_length(page.study, name) if is_counted else None
 
 
-def _unit(page: Page, length: float | None) -> str:
+def unit_label(page: Page, length: float | None) -> str:
     if length is None:
         return "At the end of the period"
     return f"Number per {_period_name(page, length)}"
@@ -160,7 +178,7 @@ def _period_name(page: Page, length: float) -> str:
     return unit if length == 1 else f"{length:g} {unit}s"
 
 
-def _finish_panel(page: Page, axes: Axes, title: str, end_of_data: float) -> None:
+def finish_panel(page: Page, axes: Axes, title: str, end_of_data: float) -> None:
     axes.set_title(textwrap.fill(title, 55, max_lines=2), loc="left")
     page.shade_future(axes, horizon(page.study), end_of_data)
     plain_ticks(axes.yaxis)

@@ -79,7 +79,7 @@ class Page(Sheet):
         return "Year" if definition.clock == "calendar" else f"Time ({definition.model.time_unit}s)"
 
     def shade_future(self, axes: Axes, until: float, end_of_data: float) -> None:
-        axes.set_xlim(self.study.definition.start, max(until, end_of_data))
+        axes.set_xlim(self.study.definition.start, max(until, self.study.end_of_data))
         axes.set_xlabel(self.time_label)
         axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
         axes.ticklabel_format(axis="x", useOffset=False)

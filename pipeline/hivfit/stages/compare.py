@@ -1,0 +1,36 @@
+"""Reads result folders for `hivfit compare`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hivfit.analysis.comparison import Candidate, compare
+from hivfit.language.errors import HivfitError
+from hivfit.language.text_file import shown
+from hivfit.output.folder import Folder
+from hivfit.stages.plan import STAGES, stages_up_to
+from hivfit.stages.stamps import first_changed
+
+
+def compare_folders(paths: Sequence[Path]) -> dict[str, Any]:
+    if len(paths) < 2:
+        raise HivfitError(
+            "there is nothing to compare one fit with", hint="Name two folders or more."
+        )
+    return compare([_candidate(Folder(path)) for path in paths])
+
+
+def _candidate(folder: Folder) -> Candidate:
+    series = folder.read_json("checks.json")["series"]
+    if stale := first_changed(folder, stages_up_to(STAGES["checks"])):
+        raise HivfitError(
+            f"in `{shown(folder.path)}`, the results of `{stale.name}` are out of date",
+            hint="Make them again, with `dvc repro` or `hivfit run`.",
+        )
+    rows = defaultdict(list)
+    for row in folder.read_rows("observations.csv"):
+        rows[row["series"]].append((row["start"], row["end"], row["value"], row["censored"]))
+    converged = folder.read_json("diagnostics.json")["converged"]
+    loo = {name: own["loo"] for name, own in series.items()}
+    return Candidate(shown(folder.path), converged, dict(rows), loo)
