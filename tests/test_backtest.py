@@ -10,7 +10,7 @@ from hivfit.analysis.forecast import LEVELS
 from hivfit.analysis.scoring import random_walks, weighted_interval_score
 from support import study_of
 
-NOISE = np.random.default_rng(3).normal(0, 0.1, 14)
+NOISE = np.random.default_rng(3).normal(0, 0.04, 14)
 VALUES = (1000 * np.exp(-0.2 * np.arange(1, 15) + NOISE)).round(1)
 OBSERVE = {"level": "X", "noise": "lognormal(published_sd, rho=0.3)"}
 

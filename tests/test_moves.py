@@ -6,7 +6,7 @@ import pytest
 from scipy import special, stats
 
 from hivfit.inference.diagnostics import diagnose
-from hivfit.inference.ensemble import walk
+from hivfit.inference.ensemble import ArraySampler
 from hivfit.inference.mixture import Component, Mixture
 from hivfit.inference.moves import CrankNicolsonMove, DifferentialEvolutionMove, IndependenceMove
 
@@ -32,14 +32,15 @@ TARGETS = {
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize(
     "move",
-    [IndependenceMove(MIXTURE), CrankNicolsonMove(MIXTURE, 0.7), DifferentialEvolutionMove()],
+    [IndependenceMove(MIXTURE, 2), CrankNicolsonMove(MIXTURE, 0.7), DifferentialEvolutionMove()],
     ids=lambda move: type(move).__name__,
 )
 def test_each_move_gives_the_right_moments(move, target):
     log_density, mean, variance, skewness = TARGETS[target]
     random = np.random.RandomState(1)
     state = emcee.State(random.normal(size=(1000, 5)), random_state=random.get_state())
-    steps = [step.coords.copy() for step in walk(log_density, [(move, 1.0)], state, 700)]
+    sampler = ArraySampler(log_density, 1000, 5)
+    steps = [(state := sampler.step(move, state)).coords for _ in range(700)]
     draws = np.concatenate(steps[200:])
     assert draws.mean(axis=0) == pytest.approx(np.full(5, mean), abs=0.03)
     assert draws.var(axis=0) == pytest.approx(np.full(5, variance), rel=0.04)

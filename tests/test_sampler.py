@@ -129,5 +129,4 @@ def test_python_calls_do_not_grow_with_walkers_or_solver_steps(tmp_path):
         sys.setprofile(None)
         return len(calls)
 
-    # A step of differential evolution makes two batches, so up to twice the calls.
-    assert n_calls(4000, 100) < 2.5 * n_calls(16, 0.1)
+    assert n_calls(4000, 100) < 1.5 * n_calls(16, 0.1)

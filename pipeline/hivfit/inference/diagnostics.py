@@ -1,9 +1,11 @@
 """R-hat and effective sample size, by ArviZ's methods."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from arviz_stats.base import array_stats
+from scipy.special import ndtri
 
 from hivfit.language.graph import Array
 
@@ -30,18 +32,36 @@ class Diagnostics:
         return (self.rhat < MOST_RHAT) & (self.ess >= self.wanted_ess)
 
 
-def diagnose(draws: Array, wanted_ess: int) -> Diagnostics:
+def diagnose(draws: Array, wanted_ess: int, mapper: Any = map) -> Diagnostics:
     """Of draws shaped (names, ensembles, walkers, steps). An ensemble is one chain.
 
     With each walker's draws kept together, autocorrelation shows in the ESS. R-hat is the larger of
     that order's and time order's, which alone shows ensembles that drift together.
     """
-    n_names, n_ensembles, n_walkers, _ = draws.shape
-    by_walker = draws.reshape(n_names, n_ensembles, -1)
-    by_time = draws.swapaxes(2, 3).reshape(by_walker.shape)
-    with np.errstate(all="ignore"):
-        rhat = np.maximum(array_stats.rhat(by_walker), array_stats.rhat(by_time))
-        bulk = array_stats.ess(by_walker, method="bulk")
-        tail = array_stats.ess(by_walker, method="tail", prob=(0.05, 0.95))
+    _, n_ensembles, n_walkers, _ = draws.shape
+    rhat, bulk, tail = np.array(list(mapper(_of_one_name, draws))).T
     wanted_ess = max(wanted_ess, LEAST_ESS_PER_WALKER * n_ensembles * n_walkers)
     return Diagnostics(rhat, bulk, tail, wanted_ess)
+
+
+def _of_one_name(draws: Array) -> tuple[float, float, float]:
+    """Ranking takes most of the time, so it is done here, once, for both orders."""
+    bulk, folded = _normal_scores(draws), _normal_scores(np.abs(draws - np.median(draws)))
+
+    def chains(array: Array) -> Array:
+        return array.reshape(len(array), -1)
+
+    orders = [order for scores in (bulk, folded) for order in (scores, scores.swapaxes(1, 2))]
+    with np.errstate(all="ignore"):
+        return (
+            float(np.max([array_stats.rhat(chains(order), method="split") for order in orders])),
+            float(array_stats.ess(chains(bulk), method="mean")),
+            float(array_stats.ess(chains(draws), method="tail", prob=(0.05, 0.95))),
+        )
+
+
+def _normal_scores(draws: Array) -> Array:
+    """Equal draws share their mean rank."""
+    _, inverse, counts = np.unique(draws, return_inverse=True, return_counts=True)
+    ranks = np.cumsum(counts) - (counts - 1) / 2
+    return ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[inverse].reshape(draws.shape)

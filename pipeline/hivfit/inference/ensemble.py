@@ -1,6 +1,6 @@
 """One emcee ensemble, with its own start and its own random numbers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import emcee
@@ -15,28 +15,30 @@ LogDensity = Callable[[Array], Array]
 
 CANDIDATES_PER_WALKER = 4
 DISPERSION = 1.5
-EVOLUTION_SHARE = 0.1
+EVOLUTION_SHARE, MOST_WHOLE = 0.1, 0.8
+ROUND = 10  # steps, in which each move gets about its share
 
 
 class ArraySampler(emcee.EnsembleSampler):
+    """Makes the one move that it is told to. The random numbers travel in the state."""
+
+    def __init__(self, log_density: LogDensity, n_walkers: int, size: int) -> None:
+        self._chosen = _Chosen()
+        super().__init__(n_walkers, size, log_density, moves=self._chosen, vectorize=True)
+
     def compute_log_prob(self, coords: Array) -> tuple[Array, None]:
         """emcee's own checks each result in Python, even when vectorised."""
         return self.log_prob_fn(coords), None
 
+    def step(self, move: Any, state: Any, tune: bool = False) -> Any:
+        self._chosen.propose, self._chosen.tune = move.propose, move.tune
+        (state,) = self.sample(state, tune=tune, store=False, skip_initial_state_check=True)
+        return state
 
-def walk(
-    log_density: LogDensity,
-    moves: list[tuple[Any, float]],
-    state: Any,
-    n_steps: int,
-    tune: bool = False,
-) -> Iterator[Any]:
-    """emcee's states, step by step. The random numbers travel in the state."""
-    n_walkers, size = state.coords.shape
-    sampler = ArraySampler(n_walkers, size, log_density, moves=moves, vectorize=True)
-    return sampler.sample(
-        state, iterations=n_steps, tune=tune, store=False, skip_initial_state_check=True
-    )
+
+class _Chosen(emcee.moves.Move):
+    propose: Any
+    tune: Any
 
 
 class Ensemble:
@@ -53,26 +55,41 @@ class Ensemble:
         )
         self._independence = IndependenceMove(optima)
         self._crank_nicolson = CrankNicolsonMove(optima)
+        self._evolution = DifferentialEvolutionMove()
+        self._sampler = ArraySampler(log_density, *self._state.coords.shape)
+        self._arrears = np.array([0.1, 0.2, 0.0])
         self.history: list[tuple[Array, Array]] = []
         self._n_steps = 0
         self._thinning = 1
 
     def advance(self, n_steps: int, most_kept: int, tune: bool = False) -> None:
+        """A step is one solve for each walker."""
+        while n_steps:
+            move = self._next_move(n_steps)
+            self._state = self._sampler.step(move, self._state, tune)
+            visited = [(self._state.coords, self._state.log_prob)]
+            for kept in self._independence.visited if move is self._independence else visited:
+                n_steps -= 1
+                self._keep(kept, most_kept)
+
+    def _next_move(self, n_steps: int) -> Any:
+        """The one that is furthest behind its share."""
         # The nearer the partial move is to a whole one, the better whole ones do.
-        whole = float(np.clip(self._crank_nicolson.freshness - 0.25, 0.1, 0.75))
-        moves = [
-            (self._independence, whole),
-            (self._crank_nicolson, 1 - EVOLUTION_SHARE - whole),
-            (DifferentialEvolutionMove(), EVOLUTION_SHARE),
-        ]
-        for state in walk(self._log_density, moves, self._state, n_steps, tune):
-            self._state = state
-            self._n_steps += 1
-            if self._n_steps % self._thinning == 0:
-                self.history.append((state.coords.copy(), state.log_prob.copy()))
-            if len(self.history) > most_kept:
-                self.history = self.history[1::2]
-                self._thinning *= 2
+        whole = float(np.clip(self._crank_nicolson.freshness - 0.2, 0.1, MOST_WHOLE))
+        shares = np.array([whole, 1 - EVOLUTION_SHARE - whole, EVOLUTION_SHARE])
+        chosen = int(self._arrears.argmax())
+        self._independence.n_tries = min(n_steps, max(1, round(ROUND * whole)))
+        length = self._independence.n_tries if chosen == 0 else 1
+        self._arrears += length * (shares - (np.arange(3) == chosen))
+        return (self._independence, self._crank_nicolson, self._evolution)[chosen]
+
+    def _keep(self, walkers: tuple[Array, Array], most_kept: int) -> None:
+        self._n_steps += 1
+        if self._n_steps % self._thinning == 0:
+            self.history.append(walkers)
+        if len(self.history) > most_kept:
+            self.history = self.history[1::2]
+            self._thinning *= 2
 
     def adopt(self, proposal: Mixture) -> None:
         """The history is dropped: with another proposal this is another chain."""

@@ -15,6 +15,8 @@ from scipy.special import gammaln
 
 from hivfit.language.graph import Array
 
+PIECE = 40_000  # numbers
+
 
 @dataclass(frozen=True)
 class Component:
@@ -28,24 +30,15 @@ class Component:
         return np.linalg.cholesky(self.shape + np.diag(1e-12 * self.shape.diagonal()))
 
     @cached_property
-    def _inverse_root(self) -> Array:
+    def inverse_root(self) -> Array:
         return np.linalg.inv(self.root)
 
     def whitened(self, points: Array) -> Array:
-        return (points - self.centre) @ self._inverse_root.T
-
-    def distances(self, points: Array) -> Array:
-        """Squared, in units of the scale matrix."""
-        whitened = self.whitened(points)
-        return np.einsum("pc,pc->p", whitened, whitened)
-
-    def log_density(self, distances: Array) -> Array:
-        """Times the weight."""
-        power = 0.5 * (self.freedom + len(self.centre))
-        return self._log_height - power * np.log1p(distances / self.freedom)
+        return (points - self.centre) @ self.inverse_root.T
 
     @cached_property
-    def _log_height(self) -> float:
+    def log_height(self) -> float:
+        """The log density at the centre, times the weight."""
         half, half_size = 0.5 * self.freedom, 0.5 * len(self.centre)
         volume = np.log(self.root.diagonal()).sum() + half_size * np.log(self.freedom * np.pi)
         return np.log(self.weight) + gammaln(half + half_size) - gammaln(half) - volume
@@ -64,9 +57,19 @@ class Mixture:
         return Mixture([replace(c, shape=c.shape * factor**2) for c in self.components])
 
     def locate(self, points: Array) -> tuple[Array, Array, Array]:
-        """The log density of each point, then each component's share of it and distance to it."""
-        distances = np.array([component.distances(points) for component in self.components])
-        logs = np.array([c.log_density(d) for c, d in zip(self.components, distances, strict=True)])
+        """The log density of each point, then each component's share of it and squared distance."""
+        whitening, offsets, heights = self._stacked
+        distances = np.empty((len(heights), len(points)))
+        # In pieces that stay in the processor's cache.
+        for first in range(0, len(points), piece := max(32, PIECE // len(offsets))):
+            whitened = whitening @ (points[first : first + piece] - self.centres[0]).T
+            whitened -= offsets
+            by_component = whitened.reshape(len(heights), points.shape[1], -1)
+            distances[:, first : first + piece] = np.einsum(
+                "kcp,kcp->kp", by_component, by_component
+            )
+        freedoms = self.freedoms[:, None]
+        logs = heights - 0.5 * (freedoms + points.shape[1]) * np.log(1 + distances / freedoms)
         highest = logs.max(axis=0)
         shares = np.exp(logs - highest)
         total = shares.sum(axis=0)
@@ -76,8 +79,8 @@ class Mixture:
         return self.locate(points)[0]
 
     def draw(self, n_points: int, random: RandomState) -> Array:
-        weights = np.array([[component.weight] for component in self.components])
-        labels = choose(np.repeat(weights, n_points, axis=1), random)
+        edges = np.cumsum([component.weight for component in self.components[:-1]])
+        labels = np.searchsorted(edges, random.random_sample(n_points))
         freedom = self.freedoms[labels]
         stretch = np.sqrt(freedom / random.chisquare(freedom))
         return self.centres[labels] + stretch[:, None] * self.noise(labels, random)
@@ -85,9 +88,23 @@ class Mixture:
     def noise(self, labels: Array, random: RandomState) -> Array:
         """Normal noise for each point, with the scale matrix of its component."""
         noise = random.standard_normal((len(labels), self.centres.shape[1]))
-        for label, component in enumerate(self.components):
-            noise[labels == label] = noise[labels == label] @ component.root.T
+        order = np.argsort(labels, kind="stable")
+        ends = np.cumsum(np.bincount(labels, minlength=len(self.components))).tolist()
+        for component, start, end in zip(self.components, [0, *ends], ends, strict=False):
+            if end > start:
+                noise[start:end] = noise[start:end] @ component.root.T
+        noise[order] = noise.copy()
         return noise
+
+    @cached_property
+    def _stacked(self) -> tuple[Array, Array, Array]:
+        """What whitens a point for every component in one product, and each one's height."""
+        components, origin = self.components, self.centres[0]
+        return (
+            np.vstack([c.inverse_root for c in components]),
+            np.concatenate([c.inverse_root @ (c.centre - origin) for c in components])[:, None],
+            np.array([[c.log_height] for c in components]),
+        )
 
     @cached_property
     def centres(self) -> Array:

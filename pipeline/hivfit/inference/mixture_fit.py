@@ -18,6 +18,7 @@ TAIL_POWER = 0.5
 MOST_LOG_RATIO = 6.0  # above the typical point's, so that no one point takes over the fit
 WORTHWHILE_GAIN = 0.005  # on walkers that the fit has not seen
 LEAST_WEIGHT = 0.003
+N_PATCHES, PATCH_WIDTH, PATCH_FREEDOM = 6, 1.25, 8.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,25 @@ def refit(mixture: Mixture, points: Array, log_posterior: Array) -> Mixture:
             best = split
     best = min((_with_freedom(best, freedom) for freedom in FREEDOMS), key=unseen.divergence)
     return _improved(best, _Visits.of(points, log_posterior), n_rounds=2)
+
+
+def patches(mixture: Mixture, points: Array, log_posterior: Array) -> Mixture:
+    """Components on the points that the mixture covers worst, where walkers would stick.
+
+    They are the ends of long tails, and proposals about them lead the next fit further along.
+    """
+    points, log_posterior = points.reshape(-1, points.shape[-1]), log_posterior.ravel()
+    log_density, shares, _ = mixture.locate(points)
+    worst = np.argsort(log_density - log_posterior, kind="stable")[: len(points) // 10 + 1]
+    points, log_posterior, log_density = points[worst], log_posterior[worst], log_density[worst]
+    nearest, found = shares[:, worst].argmax(axis=0), []
+    for _ in range(N_PATCHES):
+        i = (log_posterior - log_density).argmax()
+        neighbour = mixture.components[nearest[i]]
+        found.append(Component(1.0, points[i], PATCH_WIDTH**2 * neighbour.shape, PATCH_FREEDOM))
+        added = np.log(0.02) + Mixture(found[-1:]).log_density(points)
+        log_density = np.logaddexp(log_density, added)
+    return Mixture(found)
 
 
 def _improved(mixture: Mixture, visits: _Visits, n_rounds: int) -> Mixture:

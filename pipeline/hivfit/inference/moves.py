@@ -36,15 +36,32 @@ class ArrayMove(emcee.moves.Move):
         return state, accepted
 
 
-class IndependenceMove(ArrayMove):
-    """A fresh draw from the mixture. It is the move that crosses between modes."""
+class IndependenceMove(emcee.moves.Move):
+    """Fresh draws from the mixture, `n_tries` in a row. It is the move that crosses between modes.
 
-    def __init__(self, mixture: Mixture) -> None:
+    They do not depend on the walkers, so all are solved in one batch. `visited` then holds the
+    walkers and their log densities after each try.
+    """
+
+    def __init__(self, mixture: Mixture, n_tries: int = 1) -> None:
         self.mixture = mixture
+        self.n_tries = n_tries
+        self.visited: list[tuple[Array, Array]] = []
 
-    def suggest(self, points: Array, others: Array, random: RandomState) -> tuple[Array, Any]:
-        proposals = self.mixture.draw(len(points), random)
-        return proposals, self.mixture.log_density(points) - self.mixture.log_density(proposals)
+    def propose(self, model: Any, state: Any) -> tuple[Any, Array]:
+        n_walkers = len(state.coords)
+        proposals = self.mixture.draw(self.n_tries * n_walkers, model.random)
+        points = np.vstack([state.coords, proposals])
+        log_prob = np.concatenate([state.log_prob, model.compute_log_prob_fn(proposals)[0]])
+        log_ratios = log_prob - self.mixture.log_density(points)
+        bars = log_ratios + model.random.standard_exponential(len(points))
+        at, *tries = np.arange(len(points)).reshape(-1, n_walkers)
+        self.visited = []
+        for tried in tries:
+            at = np.where(bars[tried] > log_ratios[at], tried, at)
+            self.visited.append((points[at], log_prob[at]))
+        state.coords[:], state.log_prob[:] = self.visited[-1]
+        return state, at >= n_walkers
 
 
 class CrankNicolsonMove(ArrayMove):

@@ -1,7 +1,8 @@
 """Profile likelihoods: how well the data can be fitted at each value of one name.
 
-The priors are all but dropped. What is left of them keeps the other names finite, and a walk keeps
-its steps, which are part of the model.
+The priors are all but dropped. What is left of them keeps the other names finite. A walk keeps its
+steps, which are part of the model, and the noise keeps its priors: with few rows, a curve through
+every one of them would otherwise make the noise vanish, and every interval with it.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 
 from hivfit.inference.descent import descend, descend_holding
 from hivfit.inference.objective import Objective
-from hivfit.language.graph import Array
+from hivfit.language.graph import Array, Symbol
 from hivfit.study.study import Study
 
 CUT = 3.841  # the rise in −2 log likelihood that bounds 95%
@@ -31,7 +32,10 @@ def profile_likelihoods(study: Study, best: Array, spreads: Array) -> dict[str, 
     """`best` and the posterior's `spreads` are on the free scale. An open end is None."""
     parameters, objective = study.parameters, Objective(study)
     is_plain = np.array([name not in parameters.walk_members for name in parameters.names])
-    weights = np.where(parameters.is_step, 1.0, PRIOR_WEIGHT)[:, None]
+    is_noise = _is_only_in_the_noise(study)
+    if sum(map(len, study.observations.values())) <= (is_plain & ~is_noise).sum():
+        is_plain &= ~is_noise
+    weights = np.where(parameters.is_step | is_noise, 1.0, PRIOR_WEIGHT)[:, None]
     objective.prior_weights = weights
     start = descend(objective, best, 4 * MOST_EVALUATIONS, 1e-3).point
     profiles = {}
@@ -45,6 +49,15 @@ def profile_likelihoods(study: Study, best: Array, spreads: Array) -> dict[str, 
             study, [*down[::-1], centre, *up], position
         )
     return profiles
+
+
+def _is_only_in_the_noise(study: Study) -> Array:
+    quantities, equations = study.quantities.values(), study.equations
+    curves = [*equations.slopes, *equations.initial, *(quantity.node for quantity in quantities)]
+    noises = [node for quantity in quantities for node in quantity.noise_arguments.values()]
+    in_noise, in_curves = (set().union(*(n.inputs for n in nodes)) for nodes in (noises, curves))
+    symbols = (Symbol("estimated", i) for i in range(len(study.parameters)))
+    return np.array([symbol in in_noise - in_curves for symbol in symbols])
 
 
 def _side(objective: Objective, centre: _Point, position: int, step: float) -> list[_Point]:

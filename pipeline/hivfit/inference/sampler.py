@@ -13,7 +13,7 @@ import numpy as np
 from hivfit.inference.diagnostics import Diagnostics, diagnose
 from hivfit.inference.ensemble import Ensemble
 from hivfit.inference.mixture import Mixture
-from hivfit.inference.mixture_fit import refit
+from hivfit.inference.mixture_fit import patches, refit
 from hivfit.inference.progress import progress_bar
 from hivfit.language.graph import Array
 from hivfit.study.definition import SamplerSettings
@@ -23,11 +23,12 @@ from hivfit.study.study import Study
 N_ENSEMBLES = 4
 WARM_UP_WINDOWS = (6, 8, 12, 16, 20)  # in steps, for a study with few parameters
 LEAST_STEPS = 2
-STEPS_BETWEEN_UPDATES = 10
-HEAVY_TAILS = 3.0
+STEPS_BETWEEN_UPDATES = 30
+HEAVY_TAILS = 5.0
 # The proposal keeps some weight on a wide copy of itself, and on every optimum that was found,
 # so that neither a tail nor a mode can become out of reach.
-WIDE_SHARE, OPTIMA_SHARE = 0.04, 0.04
+WIDE_SHARE, OPTIMA_SHARE = 0.06, 0.02
+PATCH_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,18 @@ def sample(study: Study, optima: Mixture, settings: SamplerSettings, show_progre
     # The solver releases the interpreter's lock, and ensembles share nothing, so threads change
     # the time and not the draws.
     with (
-        ThreadPoolExecutor(min(N_ENSEMBLES, os.cpu_count() or 1)) as pool,
+        ThreadPoolExecutor(min(N_ENSEMBLES, _n_cores())) as pool,
         progress_bar("warm-up", None, "solve", show_progress) as bar,
     ):
         run = _Run(study, optima, settings, pool, bar)
         run.warm_up()
         return run.converge()
+
+
+def _n_cores() -> int:
+    """Those that this process may use."""
+    n_allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else N_ENSEMBLES
+    return min(n_allowed, os.cpu_count() or 1)
 
 
 class _Run:
@@ -139,7 +146,8 @@ class _Run:
         fitted = self._fitted = refit(
             self._fitted, free.reshape(*pooled, -1), log_posterior.reshape(pooled)
         )
-        main = fitted.share(1 - WIDE_SHARE - OPTIMA_SHARE)
+        main = fitted.share(1 - WIDE_SHARE - OPTIMA_SHARE - PATCH_SHARE)
+        main += patches(fitted, free, log_posterior).share(PATCH_SHARE)
         wide = [replace(c, freedom=HEAVY_TAILS) for c in fitted.widened(1.3).share(WIDE_SHARE)]
         proposal = Mixture([*main, *wide, *self._optima.share(OPTIMA_SHARE)])
         for ensemble in self._ensembles:
@@ -153,7 +161,7 @@ class _Run:
         return Sample(
             draws,
             log_posterior.transpose(1, 2, 0) - log_jacobian.reshape(free.shape[1:]),
-            diagnose(draws, self._settings.ess),
+            diagnose(draws, self._settings.ess, self._pool.map),
             self._n_solves,
             sum(posterior.n_failed for posterior in self._posteriors),
         )

@@ -1,0 +1,1 @@
+"""The three reference studies, written for other samplers."""
