@@ -16,10 +16,16 @@ stages:
         - pipeline/hivfit/model
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/control.py
+        - pipeline/hivfit/analysis/indices.py
         - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/outcomes.py
         - pipeline/hivfit/analysis/paper_values.py
         - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/sensitivity.py
         - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis/what_it_takes.py
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -156,6 +162,7 @@ stages:
         - fits/${item}/spec/forecast.json
         - fits/${item}/spec/derive.json
         - fits/${item}/draws.csv
+        - fits/${item}/spec/scenarios.json
         - pipeline/hivfit/language
         - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/equations.py
@@ -172,6 +179,39 @@ stages:
         - fits/${item}/forecast.csv
         - fits/${item}/expected.csv
         - fits/${item}/stamps/forecast.json
+
+  scenarios:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage scenarios studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/draws.csv
+        - fits/${item}/spec/scenarios.json
+        - fits/${item}/spec/targets.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/outcomes.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/scenarios.py
+      outs:
+        - fits/${item}/scenarios.csv
+        - fits/${item}/scenarios.json
+        - fits/${item}/stamps/scenarios.json
 
   # It refits only a study that has a `backtest` section.
   backtest:
@@ -192,12 +232,18 @@ stages:
         - pipeline/hivfit/study
         - pipeline/hivfit/inference
         - pipeline/hivfit/analysis/backtest.py
+        - pipeline/hivfit/analysis/control.py
         - pipeline/hivfit/analysis/forecast.py
+        - pipeline/hivfit/analysis/indices.py
         - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/outcomes.py
         - pipeline/hivfit/analysis/paper_values.py
         - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
         - pipeline/hivfit/analysis/scoring.py
+        - pipeline/hivfit/analysis/sensitivity.py
         - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis/what_it_takes.py
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/plots
@@ -271,6 +317,7 @@ stages:
         - fits/${item}/summary.json
         - fits/${item}/paper.json
         - fits/${item}/checks.json
+        - fits/${item}/scenarios.json
         - fits/${item}/backtest.json
         - pipeline/hivfit/language
         - pipeline/hivfit/model/definition.py
@@ -292,9 +339,106 @@ stages:
       outs:
         - fits/${item}/report.html
         - fits/${item}/stamps/report.json
-        - fits/${item}/stamps/plots.json
+        - fits/${item}/stamps/plots.files.json
       plots:
         - fits/${item}/plots
+
+  sensitivity:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage sensitivity studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/draws.csv
+        - fits/${item}/spec/sensitivity.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/indices.py
+        - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/outcomes.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/sensitivity.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis/what_it_takes.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/sensitivity.py
+      outs:
+        - fits/${item}/sensitivity.json
+        - fits/${item}/stamps/sensitivity.json
+
+  control:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage control studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/sampler.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/draws.csv
+        - fits/${item}/spec/control.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/control.py
+        - pipeline/hivfit/analysis/outcomes.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/reproduction.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/stages/control.py
+      outs:
+        - fits/${item}/control.json
+        - fits/${item}/stamps/control.json
+
+  decisions:
+    foreach: ${studies}
+    do:
+      cmd: hivfit stage decisions studies/${item}.yaml --out fits/${item}
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/about.json
+        - fits/${item}/diagnostics.json
+        - fits/${item}/sensitivity.json
+        - fits/${item}/control.json
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/plots
+        - pipeline/hivfit/output/report.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/output/templates
+        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/stages/decisions.py
+      outs:
+        - fits/${item}/decisions.html
+        - fits/${item}/stamps/decisions.json
+        - fits/${item}/stamps/decisions.files.json
+        - fits/${item}/decisions
 
   papers:
     cmd: hivfit papers --out fits/papers

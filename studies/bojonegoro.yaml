@@ -64,7 +64,21 @@ derive:
   people_with_hiv: Ia + Aa
   infections_a_year: (infection_a + travel_infection_a) * year
 
-forecast: {until: 2031}
+# The size of each change, and each range, is an assumption.
+forecast:
+  until: 2031
+  scenarios:
+    less_contact: {from: 2026, over: 1, scale: {beta: 0.5}, about: Transmission is halved}
+    less_travel: {from: 2026, scale: {alpha: 0.25}, about: "Travel falls to a quarter, as in the paper"}
+    as_in_the_paper:
+      {from: 2026, scale: {beta: 3e-6 / 0.000113, alpha: 0.25}, about: Both fall as far as in the paper}
+what_it_takes: {of: [beta, alpha], map: {beta: [0.1, 1.2], alpha: [0, 2]}}
+sensitivity:
+  scale:
+    beta: [0.75, 1.25]
+    alpha: [0.75, 1.25]
+    theta: [0.75, 1.25]
+    d: [0.75, 1.25]
 
 paper:
   about: >-

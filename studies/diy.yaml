@@ -73,7 +73,21 @@ derive:
   R_contact: R_contact
   people_with_hiv: Ia + Id
 
-forecast: {until: 2031}
+# The size of each change, and each range, is an assumption.
+forecast:
+  until: 2031
+  scenarios:
+    safe_births: {from: 2026, over: 2, set: {xi: 0.02}, about: Only 2% of babies at risk have HIV}
+    less_contact: {from: 2026, over: 2, scale: {v: 0.5}, about: Transmission between adults is halved}
+what_it_takes: {of: [v, xi], map: {v: [0.1, 1.2], xi: [0, 1.2]}}
+sensitivity:
+  scale:
+    v: [0.75, 1.25]
+    xi: [0.75, 1.25]
+    gamma: [0.75, 1.25]
+    alpha: [0.75, 1.25]
+    beta1: [0.75, 1.25]
+    m: [0.75, 1.25]
 
 paper:
   about: >-

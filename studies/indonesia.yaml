@@ -117,7 +117,39 @@ derive:
   transmission_a_year: contact
   years_untreated_to_death: 1 / progression + 1 / aids_mortality
 
-forecast: {until: 2031}
+# The size of each change, and each range, is an assumption.
+forecast:
+  until: 2031
+  scenarios:
+    more_prep: {from: 2026, over: 1, scale: {varphi: 5}, about: Five times as many start PrEP}
+    more_art: {from: 2026, over: 1, scale: {tau: 3}, about: Three times as many start ART}
+    prep_and_art: {from: 2026, over: 1, scale: {varphi: 5, tau: 3}, about: Both}
+    less_contact: {from: 2026, over: 1, scale: {beta: 0.7}, about: Transmission falls by 30%}
+    no_new_prep: {from: 2026, set: {varphi: 0}, about: No one starts PrEP}
+# The goals for 2030. The shares are those that 95-95-95 implies, of all people with HIV.
+targets:
+  infections: {count: incidence, at: 2030, relative_to: 2010, below: 0.1, about: infections down 90%}
+  deaths: {count: aids_death, at: 2030, relative_to: 2010, below: 0.1, about: deaths down 90%}
+  on_art: {level: share_on_art, at: 2030, above: 0.9, about: 90% on ART}
+  suppressed: {level: C / (E + I + A + T + C), at: 2030, above: 0.86, about: 86% suppressed}
+what_it_takes: {of: [beta, tau, varphi], map: {varphi: [0.01, 3], tau: [0.03, 3]}}
+sensitivity:
+  scale:
+    beta: [0.75, 1.25]
+    varphi: [0.75, 1.25]
+    tau: [0.75, 1.25]
+    theta: [0.75, 1.25]
+    phi: [0.75, 1.25]
+    gamma: [0.75, 1.25]
+    delta: [0.75, 1.25]
+control:
+  about: >-
+    We have no real costs. These are relative weights, assumed: doubling the uptake of ART for a year
+    weighs as much as 500 infections, and that of PrEP as much as 20. Each grows as the square.
+  from: 2026
+  controls:
+    tau: {scale: [1, 5], cost: 500 * (u - 1) ** 2}
+    varphi: {scale: [1, 10], cost: 20 * (u - 1) ** 2}
 backtest: {origins: [2012, 2015, 2018, 2020]}
 
 paper:

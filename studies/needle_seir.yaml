@@ -39,7 +39,25 @@ observe:
     noise: logit_normal(sd)
 
 r0: {at: [1995, 2012]}
-forecast: {until: 2031}
+# The size of each change, and each range, is an assumption.
+forecast:
+  until: 2031
+  scenarios:
+    less_sharing: {from: 2026, over: 1, scale: {b: 0.5}, about: Sharing is halved}
+    clean_needles: {from: 2026, over: 1, scale: {eta: 2}, about: Needles are sterilised twice as often}
+    more_treatment: {from: 2026, over: 1, scale: {rho: 2}, about: Treatment comes twice as soon}
+what_it_takes: {of: [b, eta], map: {b: [0.2, 3], eta: [0.2, 3]}}
+sensitivity:
+  scale:
+    b: [0.75, 1.25]
+    ph: [0.75, 1.25]
+    pv: [0.75, 1.25]
+    Nv: [0.75, 1.25]
+    rho: [0.75, 1.25]
+    eta: [0.75, 1.25]
+    mu_h: [0.75, 1.25]
+    mu_v: [0.75, 1.25]
+    gamma: [0.75, 1.25]
 
 paper:
   about: >-

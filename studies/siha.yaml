@@ -47,7 +47,23 @@ observe:
 derive:
   beta: beta               # in the model's own unit, for other tools
 
-forecast: {until: 2031}
+# The size of each change, and each range, is an assumption.
+forecast:
+  until: 2031
+  scenarios:
+    more_education: {from: 2026, scale: {alpha: 2}, about: Education twice as fast}
+    better_education:
+      {from: 2026, over: 2, scale: {epsilon: 0.5}, about: The risk of the educated is halved}
+    more_art:
+      {from: 2026, over: 2, set: {Gamma: 0.3}, about: "30% a year start ART, as in the paper"}
+what_it_takes: {of: [beta, epsilon, alpha], map: {epsilon: [0, 1.2], Gamma: [1, 1000]}}
+sensitivity:
+  scale:
+    beta: [0.75, 1.25]
+    alpha: [0.75, 1.25]
+    epsilon: [0.75, 1.25]
+    Gamma: [0.75, 1.25]
+    gamma: [0.75, 1.25]
 backtest: {origins: [2012, 2015, 2018, 2020]}
 
 paper:

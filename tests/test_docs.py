@@ -5,7 +5,7 @@ import re
 import pytest
 
 import hivfit
-from hivfit.study.loading import load_study
+from hivfit.stages.prepare import checked_study
 from support import ROOT, write
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("[dm]*/README.md")]
@@ -27,7 +27,11 @@ def test_the_example_model_has_the_r0_of_its_closed_form(tmp_path):
     assert model.r0() == pytest.approx(0.6 / (0.2 + 1 / 70))
 
 
-def test_the_example_study_loads(tmp_path):
+def test_the_example_study_is_accepted_with_the_example_decisions(tmp_path):
     text = example("study-files.md", "yaml").replace("../data", (ROOT / "data").as_posix())
-    loaded = load_study(write(tmp_path, "study.yaml", text))
+    page = (ROOT / "docs" / "decisions.md").read_text("utf-8")
+    decisions = "".join(re.findall("```yaml\n(.*?)```", page, re.DOTALL))
+    text = text.replace("forecast: {until: 2031}\n", decisions)
+    loaded = checked_study(write(tmp_path, "study.yaml", text))
+    assert len(loaded.study.definition.decisions.control.controls) == 2
     assert (loaded.warnings, len(loaded.study.observations["reports"])) == ([], 17)

@@ -160,9 +160,17 @@ def test_a_longer_forecast_reruns_one_study_and_does_not_resample(project):
 
 
 @needs_git
-def test_new_plotting_code_reruns_only_the_reports(project):
+def test_a_new_scenario_reruns_only_what_shows_it(project):
+    scenario = "until: 20, scenarios: {closed: {from: 5, scale: {beta: 0.5}}}"
+    project.edit("studies/one.yaml", "until: 20", scenario)
+    project.repro("prepare@one")
+    assert project.stale() == {"forecast@one", "scenarios@one"}
+
+
+@needs_git
+def test_new_plotting_code_reruns_only_the_pages(project):
     project.edit("pipeline/hivfit/output/plots/style.py", "#0072B2", "#0072B3")
-    assert project.stale() == {"report@one", "report@two"}
+    assert project.stale() == {f"{s}@{n}" for s in ("report", "decisions") for n in ("one", "two")}
 
 
 @needs_git

@@ -8,7 +8,7 @@ import numpy as np
 
 from peers.problems import RTOL, Problem
 
-NUTS_WARM_UP = 150
+NUTS_WARM_UP = 300
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Start:
 
     @property
     def n_nuts_draws(self) -> int:
-        return 600 if self.problem.name == "benchmark" else 2000
+        return 800 if self.problem.name == "benchmark" else 2000
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ def pints_adaptive_metropolis(start: Start) -> Run:
     )
     controller.set_max_iterations(n_steps)
     controller.set_log_to_screen(False)
+    # With the default of 0.6 the proposal follows the chain's last steps, which narrows the draws.
+    controller.samplers()[0].set_eta(1.0)
     return Run(controller.run()[:, n_steps // 10 :], time.perf_counter() - began)
 
 
@@ -99,7 +101,7 @@ def numpyro_nuts(start: Start) -> Run:
     begin, step = hmc(potential, algo="NUTS")
 
     def chain(key: Any) -> Any:
-        options = {"forward_mode_differentiation": True, "adapt_mass_matrix": False}
+        options = {"forward_mode_differentiation": True, "dense_mass": True}
         state = begin(jnp.zeros(len(start.mode)), NUTS_WARM_UP, rng_key=key, **options)
         length = NUTS_WARM_UP + start.n_nuts_draws
         return jax.lax.scan(lambda s, _: (new := step(s), new.z), state, length=length)[1]

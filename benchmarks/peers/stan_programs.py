@@ -38,8 +38,8 @@ PARTS = {
         "size": 2,
         "initial": "v[5:6]",
         "rates": "v[1:4]",
-        "model": """v[{1, 3}] ~ normal(1, 0.5); v[{2, 4}] ~ normal(0.05, 0.05); target += sum(x[1:4]);
-          x[5:6] ~ normal(log(10), 1); x[7:8] ~ normal(-1, 1);
+        "model": """v[{1, 3}] ~ normal(1, 0.5); v[{2, 4}] ~ normal(0.05, 0.05);
+          target += sum(x[1:4]); x[5:6] ~ normal(log(10), 1); x[7:8] ~ normal(-1, 1);
           for (k in 1:2) {
             pelts[1, k] ~ lognormal(x[4 + k], v[6 + k]);
             pelts[2:, k] ~ lognormal(log(path[:, k]), v[6 + k]);

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hivfit.model.equations import Equations
     from hivfit.output.result import Result
 
+READ_STAGES = ("prepare", "lsq", "sample", "r0", "checks", "forecast", "scenarios", "summary")
 Values = Mapping[str, float | str]
 
 
@@ -136,10 +137,10 @@ def calibrate(
     progress: bool = True,
 ) -> Result:
     """Fits a study file. With `out`, its result folder is kept there, with plots and report."""
-    from hivfit.stages.plan import STAGES, stages_up_to
+    from hivfit.stages.plan import USUAL_STAGES
     from hivfit.stages.runner import run_stages
 
-    stages = [s for s in stages_up_to(STAGES["report"]) if out is not None or s.name != "report"]
+    stages = [s for s in USUAL_STAGES if out is not None or s.name in READ_STAGES]
     with tempfile.TemporaryDirectory(prefix="hivfit-") as scratch:
         folder = Path(scratch if out is None else out)
         run_stages(stages, Path(study), folder, seed, progress)
@@ -158,7 +159,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
 
     result = read_result(Folder(Path(folder)))
     if stale := first_changed(
-        Folder(Path(folder)), (s for s in STAGES.values() if s.name not in ("report", "backtest"))
+        Folder(Path(folder)), (s for s in STAGES.values() if s.name in READ_STAGES)
     ):
         logging.getLogger("hivfit").warning(
             "The files in `%s` do not all belong to one run: `%s` is out of date.",

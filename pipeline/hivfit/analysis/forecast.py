@@ -8,13 +8,15 @@ import numpy as np
 from hivfit.analysis.periods import period_edges, period_length
 from hivfit.analysis.statistics import quantiles, spaced
 from hivfit.language.graph import Array
+from hivfit.study.decisions import BASELINE
 from hivfit.study.noise import GaussianNoise, published_sds
 from hivfit.study.predictions import Prediction, Predictor, Request, observed_requests
+from hivfit.study.scenarios import switched, under
 from hivfit.study.study import Quantity, Study
 
 LEVELS = [0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975]
-MOST_DRAWS = 8000
-MOST_VALUES = 8_000_000
+MOST_DRAWS = 6000
+MOST_VALUES = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -28,43 +30,79 @@ class Band:
     predictive: Array
 
 
-def forecast(study: Study, draws: Array, seed: int) -> Iterator[Band]:
-    for number, (name, request) in enumerate(_requests(study).items()):
-        yield _band(study, draws, name, request, np.random.default_rng([seed, 2, number]))
+def forecast(study: Study, draws: Array) -> Iterator[tuple[str, list[Band]]]:
+    """The baseline, then each scenario, from the same draws and the same random numbers."""
+    requests = _requests(study)
+    n_periods = sum(len(request.end) for request in requests.values())
+    values = draws[:, spaced(draws.shape[1], min(MOST_DRAWS, max(MOST_VALUES // n_periods, 200)))]
+    past = Predictor(study, observed_requests(study)).all_at_once(
+        values, study.definition.tolerance
+    )
+    future = _predicted(study, values, requests)
+    baseline = [
+        _band(study, name, requests[name], future[name], past.get(name)) for name in requests
+    ]
+    yield BASELINE, baseline
+    for scenario_name, scenario in study.definition.decisions.scenarios.items():
+        variant = under(study, scenario)
+        off, on = (
+            _predicted(variant, switched(values, x), _requests(variant)) for x in (False, True)
+        )
+        bands = []
+        for usual in baseline:
+            name = usual.series
+            own = _band(study, name, requests[name], on[name], past.get(name))
+            is_same = _unchanged(off[name], on[name])
+            own.expected[is_same], own.predictive[is_same] = (
+                usual.expected[is_same],
+                usual.predictive[is_same],
+            )
+            bands.append(own)
+        yield scenario_name, bands
 
 
 def forecast_periods(study: Study, draws: Array, name: str, start: Array, end: Array) -> Array:
     """The predictive quantiles of an observed series in periods after its rows."""
-    sds = published_sds(study.definition.series[name].noise, study.observations[name])
-    request = Request(study.quantities[name], start, end, np.full(len(end), np.median(sds)))
-    rng = np.random.default_rng([study.definition.sampler.seed, 2])
-    return _band(study, draws, name, request, rng).predictive
+    observed, values = observed_requests(study)[name], draws[:, spaced(draws.shape[1], MOST_DRAWS)]
+    sds = np.full(len(end), np.median(observed.published_sd))
+    request = Request(study.quantities[name], start, end, sds)
+    found = _predicted(study, values, {"future": request, "past": observed})
+    return _band(study, name, request, found["future"], found["past"]).predictive
+
+
+def _predicted(study: Study, values: Array, requests: dict[str, Request]) -> dict[str, Prediction]:
+    return Predictor(study, requests).all_at_once(values, study.definition.tolerance)
+
+
+def _unchanged(off: Prediction, on: Prediction) -> Array:
+    """For each period."""
+    pairs = zip(
+        [off.expected, *off.arguments.values()], [on.expected, *on.arguments.values()], strict=True
+    )
+    is_same = np.ones(len(off.expected), bool)
+    for before, after in pairs:
+        is_same &= ((before == after) | np.isnan(before)).all(axis=1)
+    return is_same
 
 
 def _band(
-    study: Study, draws: Array, name: str, request: Request, rng: np.random.Generator
+    study: Study, name: str, request: Request, future: Prediction, past: Prediction | None
 ) -> Band:
-    values = draws[:, spaced(draws.shape[1], min(MOST_DRAWS, MOST_VALUES // len(request.end)))]
-    observed = observed_requests(study)
-    as_observed = {"observed": observed[name]} if name in observed else {}
-    predictor = Predictor(study, {"forecast": request} | as_observed)
-    expected, predictive = [], []
-    for batch in predictor.batches(values):
-        predictions, _ = predictor(batch, study.definition.tolerance)
-        expected.append(predictions["forecast"].expected)
+    expected = predictive = _quantiles(future.expected)
+    if past is not None:
+        number = list(study.observations).index(name)
+        rng = np.random.default_rng([study.definition.sampler.seed, 2, number])
         with np.errstate(all="ignore"):
-            predictive.append(
-                _with_noise(study, name, request, predictions, rng) if as_observed else expected[-1]
-            )
-    return Band(name, request.start, request.end, _bands(expected), _bands(predictive))
+            predictive = _quantiles(_with_noise(study, name, request, future, past, rng))
+    return Band(name, request.start, request.end, expected, predictive)
 
 
 def derived_series_name(study: Study, name: str) -> str:
     return f"{name} (derived)" if name in study.observations else name
 
 
-def _bands(batches: list[Array]) -> Array:
-    return np.array([quantiles(period, LEVELS) for period in np.hstack(batches)])
+def _quantiles(draws: Array) -> Array:
+    return np.array([quantiles(period, LEVELS) for period in draws])
 
 
 def _requests(study: Study) -> dict[str, Request]:
@@ -89,12 +127,12 @@ def _with_noise(
     study: Study,
     name: str,
     request: Request,
-    predictions: dict[str, Prediction],
+    future: Prediction,
+    past: Prediction,
     rng: np.random.Generator,
 ) -> Array:
     """With `rho`, periods after the last row carry on from its residual."""
     noise, rows = study.definition.series[name].noise, study.observations[name]
-    future, past = predictions["forecast"], predictions["observed"]
     exact = np.flatnonzero(rows.side == 0)
     if not (isinstance(noise, GaussianNoise) and "rho" in future.arguments and exact.size):
         return noise.draw(future.expected, future.arguments, rng)

@@ -19,19 +19,9 @@ MOST_LAGS, LEAST_FOR_PATTERN = 10, 5
 
 
 def predictions_at_rows(study: Study, values: Array) -> dict[str, Prediction]:
-    predictor = Predictor(study, observed_requests(study))
-    batches = [
-        predictor(batch, study.definition.tolerance)[0] for batch in predictor.batches(values)
-    ]
-
-    def joined(parts: list[Prediction]) -> Prediction:
-        arguments = {
-            key: np.hstack([np.broadcast_to(p.arguments[key], p.expected.shape) for p in parts])
-            for key in parts[0].arguments
-        }
-        return Prediction(np.hstack([part.expected for part in parts]), arguments)
-
-    return {name: joined([batch[name] for batch in batches]) for name in study.observations}
+    return Predictor(study, observed_requests(study)).all_at_once(
+        values, study.definition.tolerance
+    )
 
 
 def predictive_quantiles(noise: Noise, prediction: Prediction, rng: np.random.Generator) -> Array:

@@ -46,7 +46,7 @@ class ReproductionNumbers:
         self._asked_times = study.definition.r0_times or list(default)
 
     def at_asked_times(self, draws: Array) -> list[Reproduction]:
-        return self._at(self._asked_times, draws)
+        return self.at(self._asked_times, draws)
 
     def over_time(self, draws: Array, known: list[Reproduction]) -> list[Reproduction]:
         """At round times up to the horizon, from some of the draws, with the `known` among them."""
@@ -55,10 +55,10 @@ class ReproductionNumbers:
             max(horizon(self._study), self._study.end_of_data),
         )
         times = sorted({start, *_round_times(start, end), end} - {numbers.t for numbers in known})
-        curve = self._at(times, draws[:, spaced(draws.shape[1], CURVE_DRAWS)]) if times else []
+        curve = self.at(times, draws[:, spaced(draws.shape[1], CURVE_DRAWS)]) if times else []
         return sorted([*known, *curve], key=lambda numbers: numbers.t)
 
-    def _at(self, times: list[float], draws: Array) -> list[Reproduction]:
+    def at(self, times: list[float], draws: Array) -> list[Reproduction]:
         stops = np.unique(times)
         basic, effective = np.empty((2, len(stops), draws.shape[1]))
         for first in range(0, draws.shape[1], self._batch_size):

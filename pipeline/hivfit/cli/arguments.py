@@ -84,9 +84,7 @@ def build_parser() -> ArgumentParser:
 
     run = command("run", commands.run, "fit a study, without DVC")
     _add_study_and_folder(run)
-    run.add_argument(
-        "--until", metavar="STAGE", default="report", help="run only this stage and those it needs"
-    )
+    run.add_argument("--until", metavar="STAGE", help="run only this stage and those it needs")
     run.add_argument("--seed", metavar="N", type=int, help="in place of the study's seed")
     run.add_argument("--strict", action="store_true", help="exit 3 if it does not converge")
 

@@ -11,7 +11,7 @@ from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place
 from hivfit.output.files import csv_from_columns, csv_text, json_text, plain_values
 from hivfit.output.wording import backtest_text, comparison_text, figure, findings
-from hivfit.stages.plan import Stage, stage_named, stages_up_to
+from hivfit.stages.plan import USUAL_STAGES, Stage, stage_named, stages_up_to
 
 NOT_CONVERGED = 3
 logger = logging.getLogger("hivfit")
@@ -83,7 +83,7 @@ def evaluate(arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    stages = stages_up_to(stage_named(arguments.until))
+    stages = USUAL_STAGES if arguments.until is None else stages_up_to(stage_named(arguments.until))
     converged = _run(stages, arguments, arguments.seed)
     return NOT_CONVERGED if arguments.strict and not converged else 0
 
@@ -122,6 +122,8 @@ def _run(stages: list[Stage], arguments: Namespace, seed: int | None) -> bool:
         "lsq": lambda: read("lsq.json")["warnings"],
         "sample": lambda: sampler_warnings(read("diagnostics.json")),
         "r0": lambda: read("r0.json")["warnings"],
+        "sensitivity": lambda: read("sensitivity.json")["warnings"],
+        "control": lambda: (read("control.json") or {}).get("warnings", []),
         "checks": lambda: check_warnings(read("checks.json"), read("lsq.json")["not_identified"]),
     }
     for name in names:

@@ -19,6 +19,8 @@ class Settings:
     given: Mapping[str, Node] = field(default_factory=dict)
     start: float = 0.0
     factors: Mapping[str, Node] = field(default_factory=dict)  # by which names are multiplied
+    # A name moves this share of the way from its own value to another.
+    blends: Mapping[str, tuple[Node, Node | Formula]] = field(default_factory=dict)
 
 
 class Equations:
@@ -83,14 +85,36 @@ def model_scope(model: ModelDefinition, settings: Settings) -> Scope:
     formulas.update(settings.values)
     roles = {name: f"{kind} of {model.name}" for name, kind in model.kinds.items()}
     formulas = {name: f for name, f in formulas.items() if name not in given}
-    for name, factor in settings.factors.items():
-        if name in given:
-            given[name] *= factor
-        else:
-            given[hidden := f"factor of {name}"] = factor
-            postfix = (*formulas[name].postfix, hidden, Operation("*", 2))
-            formulas[name] = replace(formulas[name], postfix=postfix)
+    for name in {**settings.factors, **settings.blends}:
+        _change(name, settings, given, formulas)
     return Scope(given, formulas, roles)
+
+
+def _change(
+    name: str, settings: Settings, given: dict[str, Node], formulas: dict[str, Formula]
+) -> None:
+    """Defines the name anew from its own old value, under names that no user can write."""
+    old, factor, weight, goal = (f"{part} {name}" for part in ("old", "factor", "weight", "goal"))
+    place = formulas[name].place if name in formulas else Place(name)
+    if name in given:
+        given[old] = given.pop(name)
+    else:
+        formulas[old] = formulas[name]
+    postfix: tuple[float | str | Operation, ...] = (old,)
+    if name in settings.blends:
+        given[weight], target = settings.blends[name]
+        if isinstance(target, Node):
+            given[goal] = target
+        else:
+            place = target.place
+            items = tuple(old if item == name else item for item in target.postfix)
+            formulas[goal] = replace(target, postfix=items)
+        minus, times, plus = (Operation(sign, 2) for sign in "-*+")
+        postfix = (old, weight, goal, old, minus, times, plus)
+    if name in settings.factors:
+        given[factor] = settings.factors[name]
+        postfix = (*postfix, factor, Operation("*", 2))
+    formulas[name] = Formula(name, place, postfix)
 
 
 def _incidence(model: ModelDefinition) -> Formula:

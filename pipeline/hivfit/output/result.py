@@ -26,6 +26,7 @@ class Result:
     forecast: pd.DataFrame = field(repr=False)
     expected: pd.DataFrame = field(repr=False)
     observations: pd.DataFrame = field(repr=False)
+    scenarios: pd.DataFrame = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -57,7 +58,7 @@ def read_result(folder: Folder) -> Result:
     with folder.reading("posterior.nc") as path:
         posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
     tables = {}
-    for name in ("draws", "r0", "r0_draws", "forecast", "expected", "observations"):
+    for name in ("draws", "r0", "r0_draws", "forecast", "expected", "observations", "scenarios"):
         with folder.reading(f"{name}.csv") as path:
             tables[name] = _table(path, () if name == "draws" else TEXT_COLUMNS)
     return Result(summary, posterior, **tables)

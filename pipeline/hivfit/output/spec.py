@@ -28,22 +28,32 @@ FORECAST = "spec/forecast.json"
 DERIVE = "spec/derive.json"
 PAPER = "spec/paper.json"
 BACKTEST = "spec/backtest.json"
+SCENARIOS = "spec/scenarios.json"
+# The parts that are sections of the study file, as they were written.
+SECTIONS = {
+    BACKTEST: ("backtest",),
+    "spec/targets.json": ("targets",),
+    "spec/sensitivity.json": ("what_it_takes", "sensitivity"),
+    "spec/control.json": ("control",),
+}
 ABOUT = "spec/about.json"
 
 
 def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
     """The text of each file that `prepare` writes."""
-    definition, model = study.definition, study.definition.model
-    parts = {
+    definition, model, fields = study.definition, study.definition.model, study.definition.fields
+    parts: dict[str, Any] = {
         FIT: _fit(study),
         SAMPLER: {"sampler": asdict(definition.sampler)},
         R0: {"r0": {"at": definition.r0_times}},
         FORECAST: {"forecast": {"until": definition.until}},
         DERIVE: {"derive": texts(definition.derived)},
         PAPER: _paper(definition.paper),
-        BACKTEST: {"backtest": definition.fields["backtest"].plain()}
-        if definition.backtest
-        else {},
+        SCENARIOS: {"scenarios": (fields["forecast"].plain() or {}).get("scenarios")},
+        **{
+            name: {key: fields[key].plain() for key in keys if key in fields}
+            for name, keys in SECTIONS.items()
+        },
         ABOUT: {
             "title": definition.title,
             "about": definition.about,
@@ -68,9 +78,11 @@ def fingerprint(study: Study) -> str:
 def read_study(folder: Folder, files: Iterable[str]) -> Study:
     """The study from those of `files` that are its parts."""
     document: dict[str, Any] = {}
-    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE, PAPER, BACKTEST):
+    for name in (FIT, SAMPLER, R0, FORECAST, DERIVE, PAPER, *SECTIONS):
         if name in files:
             document |= folder.read_json(name)
+    if SCENARIOS in files:
+        document["forecast"] |= folder.read_json(SCENARIOS)
     fields = study_fields(Entry.of(document, Place(shown(folder.path / "spec"))))
     definition = parse_study(fields, parse_model(fields["model"], "the model"), "")
     return Study(definition, _read_observations(folder))

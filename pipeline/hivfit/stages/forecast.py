@@ -1,17 +1,22 @@
 """Each series from the start to the horizon."""
 
 from hivfit.analysis.forecast import LEVELS, forecast
+from hivfit.analysis.periods import horizon
 from hivfit.stages.job import Job
+from hivfit.study.scenarios import check_scenario
 
 HEADING = ("scenario", "series", "start", "end", "quantile", "value")
 
 
 def run(job: Job) -> None:
-    bands = list(forecast(job.study, job.folder.read_draws(), job.study.definition.sampler.seed))
+    study, draws = job.study, job.folder.read_draws()
+    for name in study.definition.decisions.scenarios:
+        check_scenario(study, name, draws[:, :: len(draws.T) // 1000 + 1], horizon(study))
+    bands = [(scenario, band) for scenario, own in forecast(study, draws) for band in own]
     for name, attribute in (("forecast.csv", "predictive"), ("expected.csv", "expected")):
         rows = (
-            ["baseline", band.series, start, end, level, value]
-            for band in bands
+            [scenario, band.series, start, end, level, value]
+            for scenario, band in bands
             for start, end, values in zip(
                 band.start, band.end, getattr(band, attribute), strict=True
             )

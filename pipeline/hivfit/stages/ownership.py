@@ -1,16 +1,14 @@
 """Keeps hivfit from replacing or deleting a file that it did not write."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Mapping
 from contextlib import suppress
 
 from hivfit.language.errors import HivfitError, listing
 from hivfit.language.text_file import shown
-from hivfit.output.files import cannot_write
+from hivfit.output.files import cannot_write, write_bytes
 from hivfit.output.folder import Folder
 from hivfit.stages.plan import STAGES
-
-PLOTS_RECORD = "stamps/plots.json"
 
 
 def claim(folder: Folder) -> None:
@@ -19,7 +17,8 @@ def claim(folder: Folder) -> None:
     if marker.is_dir():
         return
     names = [name for stage in STAGES.values() for name in stage.writes]
-    names += [f"plots/{path.name}" for path in folder.path.glob("plots/*.p[nd][gf]")]
+    for place in ("plots", "decisions"):
+        names += [f"{place}/{path.name}" for path in folder.path.glob(f"{place}/*.png")]
     if found := [n for n in names if (folder.path / n).exists() and not _is_a_summary(folder, n)]:
         raise HivfitError(
             f"`{shown(folder.path)}` is not a result folder, and holds {listing(found)}",
@@ -31,29 +30,26 @@ def claim(folder: Folder) -> None:
         raise cannot_write(marker, error) from None
 
 
-def replace_plots(folder: Folder, drawn: Collection[str]) -> None:
-    """Removes the plots of an earlier run that were not drawn again, unless they were edited."""
-    recorded = _recorded(folder)
-    for path in folder.path.glob("plots/*"):
-        with suppress(OSError):
-            if path.name not in drawn and recorded.get(path.name) == _hash(folder, path.name):
-                path.unlink()
-    folder.write_json(PLOTS_RECORD, {name: _hash(folder, name) for name in drawn})
-
-
-def record_plots(folder: Folder, drawn: Collection[str]) -> None:
-    folder.write_json(PLOTS_RECORD, _recorded(folder) | {n: _hash(folder, n) for n in drawn})
-
-
-def _recorded(folder: Folder) -> dict[str, str]:
+def write_plots(folder: Folder, place: str, drawn: Mapping[str, bytes], keep: bool = False) -> None:
+    """Unless told to `keep` them, removes earlier plots that were neither redrawn nor edited."""
+    record = f"stamps/{place}.files.json"
     try:
-        return dict(folder.read_json(PLOTS_RECORD))
+        recorded = dict(folder.read_json(record))
     except (HivfitError, TypeError, ValueError):
-        return {}
+        recorded = {}
+    for name, content in drawn.items():
+        write_bytes(folder.path / place / name, content)
+    with suppress(OSError):
+        (folder.path / place).mkdir(exist_ok=True)
+        for path in [] if keep else list(folder.path.glob(f"{place}/*.png")):
+            if path.name not in drawn and recorded.get(path.name) == _hash(path.read_bytes()):
+                path.unlink()
+    hashes = {name: _hash(content) for name, content in drawn.items()}
+    folder.write_json(record, recorded | hashes if keep else hashes)
 
 
-def _hash(folder: Folder, name: str) -> str:
-    return hashlib.sha256((folder.path / "plots" / name).read_bytes()).hexdigest()
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def _is_a_summary(folder: Folder, name: str) -> bool:

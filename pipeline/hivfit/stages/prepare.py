@@ -5,8 +5,11 @@ import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hivfit.analysis.control import Schedules
+from hivfit.analysis.outcomes import check_targets
 from hivfit.analysis.paper_values import as_in_paper
-from hivfit.analysis.periods import period_edges, period_length
+from hivfit.analysis.periods import horizon, period_edges, period_length
+from hivfit.analysis.sensitivity import check_sensitivity
 from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place
 from hivfit.language.text_file import shown
@@ -16,6 +19,7 @@ from hivfit.output.folder import Folder
 from hivfit.output.spec import spec_files
 from hivfit.study.definition import parse_sampler
 from hivfit.study.loading import LoadedStudy, load_study
+from hivfit.study.scenarios import check_scenario
 from hivfit.study.study import Study
 
 WATCHED_BY_DVC = ("data", "models")
@@ -41,7 +45,19 @@ def checked_study(path: Path) -> LoadedStudy:
         period_edges(study, period_length(study, name))  # too long a forecast is refused now
     if definition.paper is not None:
         as_in_paper(study)  # and so is an undefined name among the paper's values
+    _check_questions(study)
     return loaded
+
+
+def _check_questions(study: Study) -> None:
+    """So that a mistake in them is found before the fit, not after it."""
+    decisions = study.definition.decisions
+    for name in decisions.scenarios:
+        check_scenario(study, name, study.parameters.medians, horizon(study))
+    check_targets(study)
+    check_sensitivity(study)
+    if decisions.control is not None:
+        Schedules(study, decisions.control)
 
 
 def resolve(path: Path, seed: int | None) -> Spec:

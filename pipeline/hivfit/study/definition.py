@@ -11,6 +11,7 @@ from hivfit.language.document import Entry, Fields
 from hivfit.language.errors import HivfitError, Place, quoted, suggestion
 from hivfit.language.expression import Call, Formula, parse_call
 from hivfit.model.definition import ModelDefinition, check_not_reserved, formulas_of, overrides
+from hivfit.study.decisions import Decisions, parse_decisions
 from hivfit.study.noise import NOISES, Noise
 from hivfit.study.parameters import Walk, members
 
@@ -21,6 +22,7 @@ REQUIRED_KEYS = ("model", "start", "observe")
 OPTIONAL_KEYS = (
     *("title", "about", "clock", "set", "initial", "estimate"),
     *("derive", "r0", "forecast", "sampler", "solver", "paper", "backtest"),
+    *("targets", "what_it_takes", "sensitivity", "control"),
 )
 
 
@@ -91,6 +93,7 @@ class StudyDefinition:
     tolerance: Tolerance
     paper: PaperSettings | None
     backtest: BacktestSettings | None
+    decisions: Decisions
 
 
 def study_fields(document: Entry) -> Fields:
@@ -112,6 +115,9 @@ def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefin
         raise HivfitError(
             "the study observes nothing", fields["observe"].heading, "Add a series and its data."
         )
+    changeable = dict.fromkeys(
+        [*model.parameters, *fields["set"].items(), *fields["estimate"].items()]
+    )
     return StudyDefinition(
         fields=fields,
         title=fields["title"].text(name),
@@ -130,6 +136,7 @@ def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefin
         tolerance=_tolerance(fields["solver"]),
         paper=_paper(fields["paper"], model) if "paper" in fields else None,
         backtest=parse_backtest(fields["backtest"]) if "backtest" in fields else None,
+        decisions=parse_decisions(fields, changeable, clock),
     )
 
 
@@ -261,7 +268,7 @@ def _r0_times(entry: Entry, model: ModelDefinition, start: float) -> list[float]
 
 
 def _until(entry: Entry, start: float) -> float | None:
-    until = entry.fields([], ["until"])["until"]
+    until = entry.fields([], ["until", "scenarios"])["until"]
     if until.value is None:
         return None
     if until.number() <= start:

@@ -32,7 +32,9 @@ def load_study(path: Path) -> LoadedStudy:
 def _unused(study: Study) -> list[str]:
     """New names are allowed, so a misspelt parameter shows only as a name that nothing uses."""
     definition, model = study.definition, study.definition.model
-    used = study.names_in_fit() | study.scope.names_behind(definition.derived.values())
+    used = study.names_in_fit() | study.scope.names_behind(
+        [*definition.derived.values(), *definition.decisions.formulas]
+    )
     used = {name.partition("[")[0] for name in used}
     untouched = model.parameters.keys() - definition.values.keys() - definition.estimates.keys()
     warnings = []

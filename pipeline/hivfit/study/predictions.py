@@ -58,10 +58,24 @@ class Predictor:
         inputs = numbered("estimated", values)
         return {name: read(solution, inputs) for name, read in self._readers.items()}, solution
 
+    def all_at_once(self, values: Array, tolerance: Tolerance) -> dict[str, Prediction]:
+        """For any number of sets."""
+        batches = [self(batch, tolerance)[0] for batch in self.batches(values)]
+        return {name: _joined([batch[name] for batch in batches]) for name in self._readers}
+
     def batches(self, values: Array) -> Iterator[Array]:
         """The sets in groups that are small enough to predict at once."""
         for first in range(0, values.shape[1], self._batch_size):
             yield values[:, first : first + self._batch_size]
+
+
+def _joined(parts: list[Prediction]) -> Prediction:
+    def wide(part: Prediction, key: str) -> Array:
+        argument = part.arguments[key]
+        return np.broadcast_to(argument, (len(argument), part.expected.shape[1]))
+
+    arguments = {key: np.hstack([wide(part, key) for part in parts]) for key in parts[0].arguments}
+    return Prediction(np.hstack([part.expected for part in parts]), arguments)
 
 
 class _Reader:

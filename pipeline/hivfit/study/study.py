@@ -1,6 +1,8 @@
 """A study with its names resolved: equations, priors, and what each series is compared with."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hivfit.engine.solver import Solver
@@ -42,9 +44,34 @@ class Study:
             given=estimated_nodes(definition.estimates),
             start=definition.start,
         )
-        self.equations = Equations(model, settings)
-        self.scope = self.equations.scope
+        self._resolve(settings)
         self.parameters = Parameters(definition.estimates, self.scope)
+
+    def changed(
+        self,
+        factors: Mapping[str, Node],
+        blends: Mapping[str, tuple[Node, Node | Formula]] | None = None,
+    ) -> "Study":
+        """The same study with some names changed. The nodes may use `extra_input`s."""
+        variant = copy(self)
+        vars(variant).pop("solver", None)
+        variant._resolve(replace(self.equations.settings, factors=factors, blends=blends or {}))
+        return variant
+
+    def extra_input(self, number: int) -> Node:
+        """A row of values that comes after those of the estimated names."""
+        return variable(Symbol("estimated", len(self.parameters) + number))
+
+    def add_quantity(self, key: str, node: Node, is_counted: bool) -> Quantity:
+        """For a study from `changed`, before it is solved."""
+        n_counted = sum(quantity.integral is not None for quantity in self.quantities.values())
+        self.quantities[key] = Quantity(node, n_counted if is_counted else None, {})
+        return self.quantities[key]
+
+    def _resolve(self, settings: Settings) -> None:
+        definition = self.definition
+        self.equations = Equations(definition.model, settings)
+        self.scope = self.equations.scope
         self.derived = {name: self.scope.resolve(f) for name, f in definition.derived.items()}
         counted = [name for name, series in definition.series.items() if series.is_counted]
         self.quantities = {
@@ -59,8 +86,12 @@ class Study:
     @cached_property
     def solver(self) -> Solver:
         counted = [q.node for q in self.quantities.values() if q.integral is not None]
-        is_calendar = self.definition.clock == "calendar"
-        return Solver(self.equations, counted, self.scope["year"].value if is_calendar else 1.0)
+        return Solver(self.equations, counted, self.time_scale)
+
+    @property
+    def time_scale(self) -> float:
+        """The length of one unit of `t` in the model's unit."""
+        return self.scope["year"].value if self.definition.clock == "calendar" else 1.0
 
     @property
     def end_of_data(self) -> float:

@@ -20,6 +20,7 @@ from hivfit.output.plots.style import (
     plain_ticks,
 )
 from hivfit.output.result import Result
+from hivfit.study.decisions import BASELINE
 from hivfit.study.rows import Rows
 
 PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
@@ -31,7 +32,9 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[st
     figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
     for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
         length = counted_length(page, name)
-        predictive, expected = (_wide(t, name, length) for t in (result.forecast, result.expected))
+        predictive, expected = (
+            by_quantile(t, name, length) for t in (result.forecast, result.expected)
+        )
         _band(axes, predictive, 0.025, 0.14, "95% of observations")
         _band(axes, predictive, 0.25, 0.25, "50% of observations")
         _medians(axes, expected[0.5], predictive[0.5], float(rows.end[-1]))
@@ -60,8 +63,10 @@ def paper_plot(page: Page, result: Result, labels: dict[str, str], curves: dict[
     figure, all_axes = panels(len(curves), 2, 5.2, 3.0)
     for axes, (name, rows) in zip(all_axes, page.study.observations.items(), strict=True):
         length = counted_length(page, name)
-        table = pd.DataFrame(curves[name], dtype=float).assign(series=name, quantile=0.5)
-        theirs, ours = (_wide(t, name, length)[0.5] for t in (table, result.expected))
+        table = pd.DataFrame(curves[name], dtype=float).assign(
+            series=name, scenario=BASELINE, quantile=0.5
+        )
+        theirs, ours = (by_quantile(t, name, length)[0.5] for t in (table, result.expected))
         axes.plot(ours[ours.index <= page.study.end_of_data], color=BLUE, label="This fit, median")
         axes.plot(theirs, color=ORANGE, linestyle="--", label="With the paper's values")
         drawn = draw_rows(axes, rows, length)
@@ -92,7 +97,7 @@ def derived_plot(page: Page, result: Result) -> Plot | None:
         return None
     figure, all_axes = panels(len(names), 2, 5.2, 3.0)
     for axes, name in zip(all_axes, names, strict=True):
-        expected = _wide(result.expected, name, None)
+        expected = by_quantile(result.expected, name, None)
         _band(axes, expected, 0.025, 0.14, "95% interval")
         _band(axes, expected, 0.25, 0.25, "50% interval")
         axes.plot(expected.index, expected[0.5], color=BLUE, label="Median")
@@ -103,9 +108,11 @@ def derived_plot(page: Page, result: Result) -> Plot | None:
     )
 
 
-def _wide(table: pd.DataFrame, name: str, length: float | None) -> pd.DataFrame:
+def by_quantile(
+    table: pd.DataFrame, name: str, length: float | None, scenario: str = BASELINE
+) -> pd.DataFrame:
     """A column for each quantile. Counts become rates for `length`, at the middle of the period."""
-    rows = table[table.series == name]
+    rows = table[(table.series == name) & (table.scenario == scenario)]
     if length is None:
         return rows.pivot(index="end", columns="quantile", values="value")
     rates = rows.assign(

@@ -19,6 +19,7 @@ from hivfit.study.study import Study
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, "#E69F00", "#56B4E9")
 GREY, PALE, RED = "#777777", "#F1F1F1", "#B3261E"
 STYLE: dict[Any, Any] = {
     "font.size": 9.5,

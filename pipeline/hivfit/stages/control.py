@@ -1,0 +1,8 @@
+"""The best schedule of controls; null for a study without a `control` section."""
+
+from hivfit.analysis.control import optimal_control
+from hivfit.stages.job import Job
+
+
+def run(job: Job) -> None:
+    job.folder.write_json("control.json", optimal_control(job.study, job.folder.read_draws()))

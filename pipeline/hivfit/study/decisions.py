@@ -1,0 +1,220 @@
+"""The parts of a study file that ask what to do: scenarios, targets, sensitivity and control."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from hivfit.data.options import Clock
+from hivfit.data.timeline import read_time
+from hivfit.language.document import Entry, Fields
+from hivfit.language.errors import HivfitError, Place, quoted, suggestion
+from hivfit.language.expression import Formula
+
+BASELINE = "baseline"
+MOST_SCENARIOS, MOST_VARIED = 20, 40
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    about: str
+    start: float
+    over: float
+    scales: dict[str, Formula]
+    values: dict[str, Formula]
+    place: Place
+    start_place: Place
+
+
+@dataclass(frozen=True)
+class Target:
+    about: str
+    quantity: Formula
+    is_counted: bool
+    period: Range
+    reference: Range | None
+    is_upper_limit: bool
+    limit: float
+    place: Place
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    names: list[str]
+    at: float | None
+    map_ranges: dict[str, Range]
+
+
+@dataclass(frozen=True)
+class Control:
+    is_scale: bool
+    bounds: tuple[Formula, Formula]
+    cost: Formula
+
+
+@dataclass(frozen=True)
+class ControlProblem:
+    about: str
+    start: float
+    every: float
+    controls: dict[str, Control]
+    budget: float | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Decisions:
+    scenarios: dict[str, Scenario]
+    targets: dict[str, Target]
+    thresholds: Thresholds | None
+    ranges: dict[str, Range]  # of factors, for the sensitivity indices
+    control: ControlProblem | None
+
+    @property
+    def formulas(self) -> list[Formula]:
+        controls = self.control.controls.values() if self.control else ()
+        return [
+            *(f for s in self.scenarios.values() for f in (*s.scales.values(), *s.values.values())),
+            *(target.quantity for target in self.targets.values()),
+            *(f for control in controls for f in (*control.bounds, control.cost)),
+        ]
+
+
+def parse_decisions(fields: Fields, known: Collection[str], clock: Clock) -> Decisions:
+    """`known` are the names that can be changed."""
+    scenarios = fields["forecast"].fields([], ["until", "scenarios"])["scenarios"]
+    if len(scenarios.items()) > MOST_SCENARIOS:
+        raise HivfitError(
+            f"there are more than {MOST_SCENARIOS} scenarios", scenarios.heading, "Remove some."
+        )
+    return Decisions(
+        {name: _scenario(entry, known) for name, entry in scenarios.items().items()},
+        {name: _target(entry, clock) for name, entry in fields["targets"].items().items()},
+        _thresholds(fields["what_it_takes"], known) if "what_it_takes" in fields else None,
+        _ranges(fields["sensitivity"].fields([], ["scale"])["scale"], known),
+        _control(fields["control"], known) if "control" in fields else None,
+    )
+
+
+def _checked(name: str, place: Place, known: Collection[str]) -> str:
+    if name not in known:
+        raise HivfitError(
+            f"{quoted(name)} is not a parameter of the study", place, suggestion(name, known)
+        )
+    return name
+
+
+def _by_parameter(section: Entry, known: Collection[str]) -> dict[str, Entry]:
+    return {_checked(name, e.heading, known): e for name, e in section.items().items()}
+
+
+def _not_negative(entry: Entry, default: float | None = None) -> float:
+    if (number := entry.number(default)) < 0:
+        raise HivfitError(
+            f"`{entry.key}` cannot be {number:g}", entry.place, "It cannot be negative."
+        )
+    return number
+
+
+def _scenario(entry: Entry, known: Collection[str]) -> Scenario:
+    fields = entry.fields(["from"], ["scale", "set", "over", "about"])
+    if entry.key == BASELINE or len(entry.key) > 60:
+        raise HivfitError(
+            f"{quoted(entry.key)} cannot name a scenario",
+            entry.heading,
+            f"`{BASELINE}` is the unchanged one, and a name has at most 60 characters.",
+        )
+    scales, values = (
+        {name: value.formula() for name, value in _by_parameter(fields[key], known).items()}
+        for key in ("scale", "set")
+    )
+    start, over = fields["from"].number(), _not_negative(fields["over"], 0.0)
+    about = fields["about"].text("")
+    return Scenario(about, start, over, scales, values, entry.heading, fields["from"].place)
+
+
+def _one_of(entry: Entry, fields: Fields, first: str, second: str) -> str:
+    if (first in fields) == (second in fields):
+        raise HivfitError(
+            f"{quoted(entry.key)} needs exactly one of `{first}` and `{second}`",
+            entry.heading,
+            "Add one, or remove one.",
+        )
+    return first if first in fields else second
+
+
+def _target(entry: Entry, clock: Clock) -> Target:
+    fields = entry.fields(["at"], ["level", "count", "below", "above", "relative_to", "about"])
+    kind, side = _one_of(entry, fields, "level", "count"), _one_of(entry, fields, "below", "above")
+
+    def period(key: str) -> Range:
+        found = read_time(fields[key].text(), clock, fields[key].place)
+        return found.start if clock == "calendar" else found.end - 1, found.end
+
+    return Target(
+        fields["about"].text(""),
+        fields[kind].formula(),
+        kind == "count",
+        period("at"),
+        period("relative_to") if "relative_to" in fields else None,
+        side == "below",
+        fields[side].number(),
+        entry.heading,
+    )
+
+
+def _two(entry: Entry) -> list[Entry]:
+    if len(ends := entry.sequence()) != 2:
+        raise HivfitError(
+            f"{quoted(entry.key)} needs two numbers", entry.heading, "Write `[lowest, highest]`."
+        )
+    return ends
+
+
+def _ranges(section: Entry, known: Collection[str]) -> dict[str, Range]:
+    if len(section.items()) > MOST_VARIED:
+        raise HivfitError(f"over {MOST_VARIED} names are varied", section.heading, "Remove some.")
+    ranges = {}
+    for name, entry in _by_parameter(section, known).items():
+        low, high = map(_not_negative, _two(entry))
+        if low >= high:
+            raise HivfitError(
+                f"the range of `{name}` must rise", entry.place, "Write `[lowest, highest]`."
+            )
+        ranges[name] = low, high
+    return ranges
+
+
+def _thresholds(entry: Entry, known: Collection[str]) -> Thresholds:
+    fields = entry.fields([], ["of", "at", "map"])
+    ranges = _ranges(fields["map"], known)
+    if len(ranges) not in (0, 2):
+        raise HivfitError(
+            "a map needs two parameters",
+            fields["map"].heading,
+            "Give each a range of factors, as `{beta: [0.2, 1.2], alpha: [0, 2]}`.",
+        )
+    names = [_checked(name.text(), name.place, known) for name in fields["of"].sequence()]
+    return Thresholds(
+        names or list(ranges), fields["at"].number() if "at" in fields else None, ranges
+    )
+
+
+def _control(entry: Entry, known: Collection[str]) -> ControlProblem:
+    fields = entry.fields(["from", "controls"], ["every", "budget", "about"])
+    controls = {}
+    for name, own in _by_parameter(fields["controls"], known).items():
+        parts = own.fields(["cost"], ["scale", "set"])
+        kind = _one_of(own, parts, "scale", "set")
+        low, high = (end.formula() for end in _two(parts[kind]))
+        controls[name] = Control(kind == "scale", (low, high), parts["cost"].formula())
+    every = _not_negative(fields["every"], 1.0)
+    if not (controls and every):
+        raise HivfitError(
+            "there is nothing to control",
+            entry.heading,
+            "Give `controls`, and an `every` above zero.",
+        )
+    budget = _not_negative(fields["budget"]) if "budget" in fields else None
+    about = fields["about"].text("")
+    return ControlProblem(about, fields["from"].number(), every, controls, budget, entry.heading)

@@ -1,0 +1,68 @@
+"""A study under a scenario.
+
+Its equations have a switch, so that the baseline can be solved by the same code and the same steps.
+Then a scenario that changes nothing gives the same digits, and so does every scenario's past.
+"""
+
+import numpy as np
+
+from hivfit.language.errors import HivfitError, quoted
+from hivfit.language.graph import TIME, Array, Program, apply, constant, linear, numbered, variable
+from hivfit.study.decisions import Scenario
+from hivfit.study.study import Study
+
+TOLERATED = 0.025  # the share of draws in which a flow may run backwards
+
+
+def under(study: Study, scenario: Scenario) -> Study:
+    t, zero, one = variable(TIME), constant(0), constant(1)
+    ends = [constant(scenario.start), constant(scenario.start + scenario.over)]
+    progress = linear(t, ends, [zero, one]) if scenario.over else apply("step", t - ends[0])
+    weight = study.extra_input(0) * progress
+    factors = {}
+    for name, formula in scenario.scales.items():
+        if (scale := study.scope.number(formula)) < 0:
+            raise HivfitError(
+                f"`{name}` cannot be scaled by {scale:g}, which would make it negative",
+                formula.place,
+                "A scale is a factor: 0.7 is a fall of 30%.",
+            )
+        factors[name] = one + weight * constant(scale - 1)
+    return study.changed(factors, {name: (weight, f) for name, f in scenario.values.items()})
+
+
+def switched(values: Array, is_on: bool) -> Array:
+    return np.vstack([values, np.full(values.shape[1], float(is_on))])
+
+
+def check_scenario(study: Study, name: str, values: Array, until: float) -> None:
+    scenario, start = study.definition.decisions.scenarios[name], study.definition.start
+    if not start <= scenario.start < until:
+        raise HivfitError(
+            f"the scenario {quoted(name)} starts at {scenario.start:g}, outside the forecast from "
+            f"{start:g} to {until:g}",
+            scenario.start_place,
+            "Move `from`, or set a later `until`.",
+        )
+    variant = under(study, scenario)
+    if flow := backward_flow(variant, switched(values, False), switched(values, True), until):
+        raise HivfitError(
+            f"the scenario {quoted(name)} makes the rate of the flow `{flow}` negative",
+            scenario.place,
+            "Keep rates at zero or above, and shares from 0 to 1.",
+        )
+
+
+def backward_flow(study: Study, before: Array, after: Array, t: float) -> str | None:
+    """A flow that runs forwards with one set of inputs but backwards with the other."""
+    equations = study.equations
+    state = Program(equations.initial).stacked(numbered("estimated", before), before.shape[1:])
+    inputs = numbered("state", state + 1e-3 * state.sum(axis=0)) | {TIME: t}
+    rates = Program(list(equations.rates.values()))
+    old, new = (
+        rates.stacked(inputs | numbered("estimated", v), v.shape[1:]) for v in (before, after)
+    )
+    shares = ((old >= 0) & (new < 0)).mean(axis=1)
+    return next(
+        (f for f, share in zip(equations.rates, shares, strict=True) if share > TOLERATED), None
+    )
