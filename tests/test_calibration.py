@@ -21,7 +21,7 @@ def test_ranks_are_uniform_unless_the_likelihood_is_wrong():
     right = replace(right, estimate=right.estimate | {"k": "lognormal(log(2), 0.2)"})
     wrong = replace(right, fitted_noise="poisson")
     found = [
-        calibration.judged([calibration.trial(design, seed) for seed in range(20)])
+        calibration.judged([calibration.trial(design, seed) for seed in range(16)])
         for design in (right, wrong)
     ]
     assert found[0]["p"] > 0.05

@@ -103,7 +103,7 @@ def fitted(tmp_path_factory):
     ):
         write(project.path, name, (ROOT / name).read_text("utf-8"))
     pipeline = (ROOT / "dvc.yaml").read_text("utf-8")
-    write(project.path, "dvc.yaml", pipeline.partition("\n  papers:")[0])  # the rest is slow
+    write(project.path, "dvc.yaml", pipeline.partition("\n  sensitivity:")[0])  # the rest is slow
     write(project.path, "params.yaml", "studies: [one, two]\n")
     write(project.path, "models/sir.yaml", (REFERENCE / "influenza/model.yaml").read_text())
     write(project.path, "data/flu.csv", (REFERENCE / "influenza/data.csv").read_text())
@@ -112,7 +112,8 @@ def fitted(tmp_path_factory):
     project.run("git", "init")
     project.run("git", "config", "user.name", "test")
     project.run("git", "config", "user.email", "test@example.invalid")
-    assert project.repro() == {f"{stage}@{name}" for stage in STAGES for name in ("one", "two")}
+    stages = list(STAGES)[: list(STAGES).index("sensitivity")]
+    assert project.repro() == {f"{stage}@{name}" for stage in stages for name in ("one", "two")}
     project.run("git", "add", "--all")
     project.run("git", "commit", "--message", "Fit")
     return project
@@ -168,9 +169,9 @@ def test_a_new_scenario_reruns_only_what_shows_it(project):
 
 
 @needs_git
-def test_new_plotting_code_reruns_only_the_pages(project):
+def test_new_plotting_code_reruns_only_the_reports(project):
     project.edit("pipeline/hivfit/output/plots/style.py", "#0072B2", "#0072B3")
-    assert project.stale() == {f"{s}@{n}" for s in ("report", "decisions") for n in ("one", "two")}
+    assert project.stale() == {"report@one", "report@two"}
 
 
 @needs_git

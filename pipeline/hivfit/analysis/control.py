@@ -17,9 +17,9 @@ from hivfit.study.scenarios import backward_flow
 from hivfit.study.study import Study
 
 MOST_VALUES = 100
-SEARCH_DRAWS, CHECK_DRAWS = 128, 2000
+SEARCH_DRAWS, CHECK_DRAWS = 100, 2000
 COST_WEIGHTS = (16.0, 4.0, 2.0, 1.0, 0.5, 0.25, 1 / 16)
-RTOL, STEP = 1e-8, 1e-3
+RTOL, STEP = 1e-7, 2e-3
 
 
 class Schedules:
@@ -155,7 +155,7 @@ class _Search:
             method="SLSQP",
             bounds=[(0, 1)] * len(start),
             constraints=limits,
-            options={"ftol": 1e-7, "maxiter": 100},
+            options={"ftol": 2e-5, "maxiter": 100},
         )
         if budget is not None and (budget - self._means(result.x)[0][1]) / size < -1e-4:
             raise HivfitError(

@@ -71,13 +71,15 @@ class Scales:
         """Groups with a member that the data leave loose, but that the others would pin down."""
         if len(draws) < 2:
             return []
-        precision = np.linalg.pinv(np.cov([_normal_scores(row) for row in draws]), hermitian=True)
+        correlation = np.cov([_normal_scores(row) for row in draws])
+        precision = np.linalg.pinv(correlation, hermitian=True)
         sizes = np.sqrt(np.maximum(precision.diagonal(), 1e-12))
         owners = np.array([name.partition("[")[0] for name in self._parameters.names])
         # A walk's knots are meant to lean on each other.
         is_linked = (np.abs(precision / np.outer(sizes, sizes)) > LINKED) & (
             owners[:, None] != owners
         )
+        is_linked &= np.abs(correlation) > LINKED
         is_linked &= (~is_decided & (sizes**-2 < TIED))[:, None]
         is_involved = is_linked.any(axis=0) | is_linked.any(axis=1)
         _, labels = connected_components(is_linked | (owners[:, None] == owners), directed=False)

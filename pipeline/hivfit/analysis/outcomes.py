@@ -14,7 +14,7 @@ from hivfit.study.predictions import Predictor, Request
 from hivfit.study.scenarios import switched, under
 from hivfit.study.study import Quantity, Study
 
-MOST_DRAWS = 4000
+MOST_DRAWS = 3000
 
 
 def outcomes(study: Study, draws: Array) -> dict[str, Any]:
@@ -26,11 +26,13 @@ def outcomes(study: Study, draws: Array) -> dict[str, Any]:
         BASELINE: {"about": "No change", **_standing(study.changed({}), values), "averted": {}}
     }
     for name, scenario in decisions.scenarios.items():
+        variant = under(study, scenario)
+        counted = _counted(variant)
         found[name] = {
             "about": scenario.about,
             "from": scenario.start,
-            **_standing(under(study, scenario), switched(values, True)),
-            "averted": _averted(study, scenario, values),
+            **_standing(variant, switched(values, True)),
+            "averted": _averted(variant, counted, scenario, values),
         }
     return found
 
@@ -52,19 +54,24 @@ def request_for(quantity: Quantity, *periods: tuple[float, float]) -> Request:
     return Request(Quantity(quantity.node, quantity.integral, {}), start, end, np.zeros(len(end)))
 
 
-def _averted(study: Study, scenario: Scenario, values: Array) -> dict[str, Any]:
-    variant = under(study, scenario)
+def _counted(variant: Study) -> dict[str, Quantity]:
     counted = {name: q for name, q in variant.quantities.items() if q.integral is not None}
     if not variant.scope["incidence"].is_constant and "incidence" not in counted:
         counted = {
             "incidence": variant.add_quantity("(incidence)", variant.scope["incidence"], True)
         } | counted
+    return counted
+
+
+def _averted(
+    variant: Study, counted: dict[str, Quantity], scenario: Scenario, values: Array
+) -> dict[str, Any]:
     if not counted:
         return {}
-    span = scenario.start, horizon(study)
+    span = scenario.start, horizon(variant)
     predictor = Predictor(variant, {name: request_for(q, span) for name, q in counted.items()})
     off, on = (
-        predictor.all_at_once(switched(values, x), study.definition.tolerance)
+        predictor.all_at_once(switched(values, x), variant.definition.tolerance)
         for x in (False, True)
     )
     averted = {}

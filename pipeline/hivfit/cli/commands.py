@@ -93,7 +93,7 @@ def stage(arguments: Namespace) -> None:
 
 
 def backtest(arguments: Namespace) -> None:
-    from hivfit.stages.backtest import run_alone
+    from hivfit.stages.backtest_alone import run_alone
 
     asked = Entry.of({"origins": arguments.origin, "horizon": arguments.horizon}, Place("backtest"))
     _show_backtest(run_alone(arguments.study, arguments.out, asked))

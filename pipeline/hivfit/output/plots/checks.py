@@ -19,6 +19,7 @@ from hivfit.output.plots.style import (
     BLUE,
     GREEN,
     GREY,
+    LABELLED,
     ORANGE,
     PALE,
     PINK,
@@ -36,7 +37,7 @@ LINE: dict[str, Any] = {"color": "black", "linewidth": 0.8, "linestyle": ":"}
 
 
 def predictive_plot(page: Page, checks: dict[str, Any], labels: dict[str, str]) -> Plot:
-    figure, all_axes = panels(len(checks["series"]), 2, 5.2, 3.0)
+    figure, all_axes = panels(len(checks["series"]), 2, 5.2, 3.0, LABELLED)
     for axes, (name, own) in zip(all_axes, checks["series"].items(), strict=True):
         rows, length = page.study.observations[name], counted_length(page, name)
         x, scale = positions(rows.start, rows.end, length)
@@ -66,7 +67,7 @@ def predictive_plot(page: Page, checks: dict[str, Any], labels: dict[str, str]) 
 
 
 def residual_plot(page: Page, checks: dict[str, Any], labels: dict[str, str]) -> Plot:
-    figure, all_axes = panels(2 * len(checks["series"]), 2, 5.2, 1.9)
+    figure, all_axes = panels(2 * len(checks["series"]), 2, 5.2, 2.2, LABELLED)
     for left, right, (name, own) in zip(
         all_axes[::2], all_axes[1::2], checks["series"].items(), strict=True
     ):
@@ -130,7 +131,7 @@ def profile_plot(page: Page, checks: dict[str, Any]) -> Plot | None:
 
 
 def backtest_plot(page: Page, backtest: dict[str, Any], labels: dict[str, str]) -> Plot:
-    figure, all_axes = panels(len(backtest["series"]), 2, 5.2, 3.2)
+    figure, all_axes = panels(len(backtest["series"]), 2, 5.2, 3.2, LABELLED)
     origins = [own["origin"] for own in backtest["origins"]]
     colours = dict(zip(origins, cycle((BLUE, ORANGE, GREEN, PINK))))
     for axes, (name, own) in zip(all_axes, backtest["series"].items(), strict=True):

@@ -17,11 +17,13 @@ from hivfit.output.plots.style import (
     panels,
     plain_ticks,
 )
-from hivfit.output.wording import moment, with_interval
+from hivfit.output.wording import moment, percent, with_interval
 
 
 def needed_plot(page: Page, found: dict[str, Any]) -> Plot | None:
-    needed = {name: own for name, own in found["what_it_takes"].items() if own["draws"]}
+    needed = {
+        name: own for name, own in found["what_it_takes"].items() if own["p_no_threshold"] < 0.9
+    }
     if not needed:
         return None
     figure, all_axes = panels(len(needed), 2, 5.2, 2.8)
@@ -31,7 +33,8 @@ def needed_plot(page: Page, found: dict[str, Any]) -> Plot | None:
         axes.stairs(counts, edges, fill=True, color=BLUE, alpha=0.6)
         axes.axvline(1, color="black", linestyle=":", label="As it is")
         axes.set(xscale="log", xlabel=f"Factor on {name} (log scale)", ylabel="Draws")
-        axes.set_title(f"R0 = 1 at a factor of {with_interval(own)}", loc="left")
+        share = percent(1 - own["p_no_threshold"])
+        axes.set_title(f"{with_interval(own)}, in {share} of the draws", loc="left")
         plain_ticks(axes.xaxis, 7)
     legend_below(figure)
     caption = (

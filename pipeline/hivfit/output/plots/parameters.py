@@ -33,7 +33,7 @@ def prior_plot(page: Page, result: Result) -> Plot:
     parameters = page.study.parameters
     from_prior = parameters.named(parameters.draw(N_PRIOR_DRAWS, np.random.default_rng(0)))
     names = parameters.names[:MOST_PANELS]
-    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75)
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75, (0.4, 0.65))
     for axes, name in zip(all_axes, names, strict=True):
         prior, posterior = from_prior[name], result.draws[name].to_numpy()
         ranges = _range(prior, 0.02), _range(posterior, 0.001)
@@ -63,7 +63,7 @@ def prior_plot(page: Page, result: Result) -> Plot:
 
 def trace_plot(page: Page, result: Result) -> Plot:
     names = page.study.parameters.names[:MOST_PANELS]
-    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75)
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75, (0.75, 0.65))
     shape = (result.posterior.sizes["chain"], int(result.posterior.attrs["walkers"]), -1)
     for axes, name in zip(all_axes, names, strict=True):
         ensembles = result.draws[name].to_numpy().reshape(shape)

@@ -1,6 +1,6 @@
 """The forecast under each scenario, and what each averts."""
 
-from itertools import cycle, product
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from hivfit.output.plots.style import (
     BLUE,
     COLOURS,
     GREY,
+    LABELLED,
     Page,
     Plot,
     legend_below,
@@ -21,11 +22,13 @@ from hivfit.output.plots.style import (
 from hivfit.output.result import Result
 from hivfit.study.decisions import BASELINE
 
+LINES = ("--", "-", ":", "-.", "--")  # so that lines which coincide still show
+
 
 def scenario_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
     study = page.study
     scenarios = [name for name in result.expected.scenario.unique() if name != BASELINE]
-    figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
+    figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0, LABELLED)
     until = horizon(study)
     first = max(study.definition.start, study.end_of_data - (until - study.end_of_data))
     first = first if until > study.end_of_data else study.definition.start
@@ -42,9 +45,7 @@ def scenario_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
             label="Baseline, 95%",
         )
         highest = usual[0.5].loc[first:].max()
-        for scenario, (line, colour) in zip(
-            scenarios, cycle(product(["--", ":", "-."], COLOURS)), strict=False
-        ):
+        for scenario, line, colour in zip(scenarios, cycle(LINES), cycle(COLOURS), strict=False):
             median = by_quantile(result.expected, name, length, scenario)[0.5]
             axes.plot(median, line, color=colour, label=shortened(scenario, 24).lstrip("_"))
             highest = max(highest, median.loc[first:].max())

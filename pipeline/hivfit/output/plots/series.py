@@ -11,6 +11,7 @@ from hivfit.analysis.periods import horizon, period_length
 from hivfit.language.graph import Array
 from hivfit.output.plots.style import (
     BLUE,
+    LABELLED,
     ORANGE,
     RED,
     Page,
@@ -29,7 +30,7 @@ PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[str]) -> Plot:
     """`losers` are the series whose forecasts lost to a random walk in the backtest."""
     study = page.study
-    figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0)
+    figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0, LABELLED)
     for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
         length = counted_length(page, name)
         predictive, expected = (
@@ -47,7 +48,8 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[st
         finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
         if name in losers:
             caution = "In the backtest, a random walk\nforecast this series better"
-            axes.text(0.02, 0.97, caution, color=RED, va="top", transform=axes.transAxes)
+            axes.set_ylim(top=1.2 * axes.get_ylim()[1])
+            axes.text(0.02, 0.99, caution, color=RED, va="top", transform=axes.transAxes)
     legend_below(figure)
     return page.finish(
         figure,
@@ -60,7 +62,7 @@ def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[st
 
 
 def paper_plot(page: Page, result: Result, labels: dict[str, str], curves: dict[str, Any]) -> Plot:
-    figure, all_axes = panels(len(curves), 2, 5.2, 3.0)
+    figure, all_axes = panels(len(curves), 2, 5.2, 3.0, LABELLED)
     for axes, (name, rows) in zip(all_axes, page.study.observations.items(), strict=True):
         length = counted_length(page, name)
         table = pd.DataFrame(curves[name], dtype=float).assign(
@@ -95,7 +97,7 @@ def derived_plot(page: Page, result: Result) -> Plot | None:
     ]
     if not names:
         return None
-    figure, all_axes = panels(len(names), 2, 5.2, 3.0)
+    figure, all_axes = panels(len(names), 2, 5.2, 3.0, LABELLED)
     for axes, name in zip(all_axes, names, strict=True):
         expected = by_quantile(result.expected, name, None)
         _band(axes, expected, 0.025, 0.14, "95% interval")

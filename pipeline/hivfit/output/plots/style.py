@@ -12,7 +12,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from hivfit.language.errors import shortened
 from hivfit.study.study import Study
@@ -24,12 +24,15 @@ GREY, PALE, RED = "#777777", "#F1F1F1", "#B3261E"
 STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
     "savefig.dpi": 130,
     "text.parse_math": False,  # so that a `$` in a title stays a `$`
 }
+ABOVE, BELOW, RIGHT = 1.1, 1.1, 0.25  # in inches: for the heading, and for the legend
+LABELLED = (1.0, 0.9)
 BANNER = "NOT CONVERGED: do not use these results"
 
 
@@ -58,13 +61,18 @@ class Sheet:
     def finish(self, figure: Figure, name: str, title: str, caption: str) -> Plot:
         most_characters = int(11 * figure.get_figwidth())
         heading = f"{title}\n{shortened(' '.join(self.title.split()), most_characters)}"
+        style: dict[str, Any] = {"fontsize": 11}
+        if not figure.get_layout_engine():
+            style["y"] = 1 - 0.1 / figure.get_figheight()
         if self.converged:
-            figure.suptitle(heading, fontsize=11)
+            figure.suptitle(heading, **style)
         else:
             banner = {"facecolor": RED, "edgecolor": RED, "pad": 4}
-            figure.suptitle(f"{BANNER}\n{heading}", fontsize=11, color="white", bbox=banner)
+            figure.suptitle(f"{BANNER}\n{heading}", color="white", bbox=banner, **style)
         png = io.BytesIO()
-        figure.savefig(png, format="png", metadata={"Software": None})
+        figure.savefig(
+            png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 4}
+        )
         return Plot(name, title, caption, png.getvalue())
 
 
@@ -88,12 +96,23 @@ class Page(Sheet):
             axes.axvspan(end_of_data, until, color=PALE, zorder=0, label="After the data")
 
 
-def panels(n: int, most_columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+def panels(
+    n: int, most_columns: int, width: float, height: float, gaps: tuple[float, float] | None = None
+) -> tuple[Figure, list[Axes]]:
+    """`gaps` are the inches beside and between the panels. Measuring them takes a second a plot."""
     n_rows = math.ceil(n / most_columns)
     n_columns = math.ceil(n / n_rows)
-    size = (max(width * n_columns, 7.0), max(height * n_rows, 2.8) + 1)
-    figure = Figure(size, layout="constrained")
-    return figure, [figure.add_subplot(n_rows, n_columns, index + 1) for index in range(n)]
+    wide, high = max(width * n_columns, 7.0), max(height * n_rows, 2.8) + 1.2
+    figure = Figure((wide, high), layout=None if gaps else "constrained")
+    spacing: dict[str, Any] = {}
+    if gaps:
+        across, down = gaps
+        inner_width = (wide - RIGHT) / n_columns - across
+        inner_height = (high - ABOVE - BELOW + down) / n_rows - down
+        spacing = {"left": across / wide, "right": 1 - RIGHT / wide, "wspace": across / inner_width}
+        spacing |= {"top": 1 - ABOVE / high, "bottom": BELOW / high, "hspace": down / inner_height}
+    cells = figure.add_gridspec(n_rows, n_columns, **spacing)
+    return figure, [figure.add_subplot(cells[index]) for index in range(n)]
 
 
 def legend_below(figure: Figure) -> None:
@@ -102,9 +121,8 @@ def legend_below(figure: Figure) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     n_columns = min(len(entries), int(figure.get_figwidth() / 1.7))
-    figure.legend(
-        list(entries.values()), list(entries), loc="outside lower center", ncols=n_columns
-    )
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
+    figure.legend(list(entries.values()), list(entries), loc=place, ncols=n_columns)
 
 
 def plain_ticks(axis: Axis, n_ticks: int = 5) -> None:
@@ -119,7 +137,7 @@ def plain_ticks(axis: Axis, n_ticks: int = 5) -> None:
             else (1.0,)
         )
         axis.set_major_locator(LogLocator(subs=per_decade, numticks=n_ticks + 1))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
     else:
         axis.set_major_locator(MaxNLocator(n_ticks, steps=[1, 2, 2.5, 5, 10]))
     largest = max(abs(end) for end in axis.get_view_interval())
