@@ -1,7 +1,7 @@
 """Simulation-based calibration: fits data simulated from the priors, and ranks the true values.
 
 If the likelihood and the sampler are right, each rank is uniform. All data here are simulated.
-Usage: python benchmarks/calibration.py [DATA SETS FOR EACH STUDY]
+Usage: python benchmarks/calibration.py [DATA SETS FOR EACH STUDY [FIRST SEED]]
 """
 
 import json
@@ -127,9 +127,10 @@ def judged(trials: list[dict[str, float]]) -> dict[str, float]:
 
 def main() -> None:
     n_sets = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
     with ProcessPoolExecutor() as pool:
         for name, design in DESIGNS.items():
-            found = judged(list(pool.map(partial(trial, design), range(n_sets))))
+            found = judged(list(pool.map(partial(trial, design), range(first, first + n_sets))))
             print(
                 f"{name}: ranks uniform p = {found['p']:.2g}; 95% intervals of R0 cover "
                 f"{found['coverage']:.1%}; {found['converged']:.1%} of {n_sets} converged",
