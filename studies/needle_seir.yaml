@@ -48,6 +48,9 @@ forecast:
     more_treatment: {from: 2026, over: 1, scale: {rho: 2}, about: Treatment comes twice as soon}
 what_it_takes: {of: [b, eta], map: {b: [0.2, 3], eta: [0.2, 3]}}
 sensitivity:
+  about: >-
+    The paper finds `b ph` and `b pv` the most influential. The indices below agree on `b`, but not on `ph`
+    and `pv`: the number of needles and the rate of sterilising them matter about as much as either.
   scale:
     b: [0.75, 1.25]
     ph: [0.75, 1.25]

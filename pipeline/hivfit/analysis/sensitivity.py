@@ -101,6 +101,7 @@ def _global(study: Study, centre: Array, t: float) -> dict[str, Any]:
     seed = study.definition.sampler.seed
     found = {name: indices(f, list(ranges.values()), seed) for name, f in functions.items()}
     return {
+        "about": study.definition.decisions.ranges_about,
         "ranges": ranges,
         "indices": {
             output: {kind: dict(zip(ranges, row, strict=True)) for kind, row in own.items()}

@@ -68,6 +68,7 @@ class Decisions:
     targets: dict[str, Target]
     thresholds: Thresholds | None
     ranges: dict[str, Range]  # of factors, for the sensitivity indices
+    ranges_about: str
     control: ControlProblem | None
 
     @property
@@ -87,11 +88,13 @@ def parse_decisions(fields: Fields, known: Collection[str], clock: Clock) -> Dec
         raise HivfitError(
             f"there are more than {MOST_SCENARIOS} scenarios", scenarios.heading, "Remove some."
         )
+    sensitivity = fields["sensitivity"].fields([], ["scale", "about"])
     return Decisions(
         {name: _scenario(entry, known) for name, entry in scenarios.items().items()},
         {name: _target(entry, clock) for name, entry in fields["targets"].items().items()},
         _thresholds(fields["what_it_takes"], known) if "what_it_takes" in fields else None,
-        _ranges(fields["sensitivity"].fields([], ["scale"])["scale"], known),
+        _ranges(sensitivity["scale"], known),
+        sensitivity["about"].text(""),
         _control(fields["control"], known) if "control" in fields else None,
     )
 
