@@ -101,7 +101,9 @@ def numpyro_nuts(start: Start) -> Run:
     begin, step = hmc(potential, algo="NUTS")
 
     def chain(key: Any) -> Any:
-        options = {"forward_mode_differentiation": True, "dense_mass": True}
+        options: dict[str, Any] = {"forward_mode_differentiation": True, "dense_mass": True}
+        # With the usual 0.8, the chain sticks in the long tail of the benchmark study.
+        options["target_accept_prob"] = 0.9 if problem.name == "benchmark" else 0.8
         state = begin(jnp.zeros(len(start.mode)), NUTS_WARM_UP, rng_key=key, **options)
         length = NUTS_WARM_UP + start.n_nuts_draws
         return jax.lax.scan(lambda s, _: (new := step(s), new.z), state, length=length)[1]
