@@ -135,15 +135,19 @@ def calibrate(
     *,
     seed: int | None = None,
     progress: bool = True,
+    language: str | None = None,
 ) -> Result:
     """Fits a study file. With `out`, its result folder is kept there, with plots and report."""
     from hivfit.stages.plan import USUAL_STAGES
     from hivfit.stages.runner import run_stages
+    from hivfit.study.words import LANGUAGES
 
+    if language is not None:
+        Entry.of(language, Place("language"), "language").choice(LANGUAGES)
     stages = [s for s in USUAL_STAGES if out is not None or s.name in READ_STAGES]
     with tempfile.TemporaryDirectory(prefix="hivfit-") as scratch:
         folder = Path(scratch if out is None else out)
-        run_stages(stages, Path(study), folder, seed, progress)
+        run_stages(stages, Path(study), folder, seed, progress, language)
         result = load_result(folder)
     for warning in result.warnings:
         logging.getLogger("hivfit").warning(warning)

@@ -31,6 +31,10 @@ RIVALS = {"flat": "a flat random walk", "drift": "a random walk with drift"}
 logger = logging.getLogger("hivfit")
 
 
+class NothingToScoreError(HivfitError):
+    """No series has rows enough before an origin and after it."""
+
+
 def backtest(study: Study, settings: BacktestSettings, show_progress: bool) -> dict[str, Any]:
     is_calendar = study.definition.clock == "calendar"
     unit = 1.0 if is_calendar else min(period_length(study, name) for name in study.observations)
@@ -53,7 +57,7 @@ def backtest(study: Study, settings: BacktestSettings, show_progress: bool) -> d
                 rows = _scored(study.observations[name], past, draws, name, cutoff, horizon)
                 forecasts += [{"origin": origin, "series": name, **row} for row in rows]
     if not forecasts:
-        raise HivfitError(
+        raise NothingToScoreError(
             "there is nothing to score at these origins",
             settings.place,
             f"A series needs {LEAST_ROWS} uncensored rows up to an origin, and one after it. "

@@ -45,3 +45,9 @@ def period_edges(study: Study, length: float) -> Array:
     else:
         inner = [float(f"{edge:.12g}") for edge in origin + numbers * length]
     return np.array([start, *inner, until])
+
+
+def counted_length(study: Study, name: str) -> float | None:
+    """None for a series that is not a count."""
+    series = study.definition.series.get(name)
+    return period_length(study, name) if series and series.is_counted else None

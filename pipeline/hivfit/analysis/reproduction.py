@@ -40,8 +40,13 @@ class ReproductionNumbers:
         self._study = study
         self._matrix = NextGeneration(study.equations)
         self._initial = Program(study.equations.initial)
-        n_terms = len(study.equations.compartments) * len(study.definition.model.flows)
-        self._batch_size = max(1, MOST_VALUES_AT_ONCE // (n_terms + 4 * MOST_TIMES))
+        model = study.definition.model
+        n_uninfected = len(model.compartments) - len(model.infected)
+        n_entered = len({flow.target for flow in model.flows.values() if flow.infects})
+        n_terms = self._matrix.n_terms + n_uninfected**2 + n_entered * len(model.infected)
+        self._batch_size = max(
+            1, MOST_VALUES_AT_ONCE // (n_terms + len(model.compartments) * MOST_TIMES // 8)
+        )
         default = dict.fromkeys([study.definition.start, study.end_of_data])
         self._asked_times = study.definition.r0_times or list(default)
 

@@ -8,6 +8,9 @@ from typing import Any
 from hivfit.cli import commands
 from hivfit.stages.plan import STAGES
 
+FORMS = ("params", "sbml", "hubverse", "xlsx", "latex")
+MOST_WORKERS = 256
+
 
 class _Version(Action):
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
@@ -37,9 +40,15 @@ def build_parser() -> ArgumentParser:
     command("models", commands.models, "list the built-in models")
 
     simulate = command("simulate", commands.simulate, "solve a model and print CSV")
-    _add_model(simulate)
+    _add_model(simulate, is_optional=True)
     simulate.add_argument(
-        "--until", metavar="T", type=float, required=True, help="the last time, in the model's unit"
+        "--until",
+        metavar="T",
+        type=float,
+        help="the last time, in the model's unit; with --params, on the study's clock",
+    )
+    simulate.add_argument(
+        "--params", metavar="FILE", type=Path, help="a fit, from `hivfit export --to params`"
     )
     simulate.add_argument("--step", metavar="DT", type=float, help="the time between rows")
 
@@ -64,18 +73,7 @@ def build_parser() -> ArgumentParser:
 
     read = command("read", commands.read, "print a data file as a tidy table")
     read.add_argument("file", metavar="FILE", type=Path)
-    read.add_argument("--region", action="append", help="keep this region; may be repeated")
-    read.add_argument("--series", action="append", help="keep this series; may be repeated")
-    _add_assignments(read, "--where", "keep rows with this value", "COL=VALUE")
-    read.add_argument("--sum", action="store_true", help="add up rows that share a period")
-    read.add_argument(
-        "--sheet", action="append", help="a sheet's name or number; several are joined"
-    )
-    for what in ("time", "value", "region", "series"):
-        purpose = f"the heading or letter of the {what} column"
-        read.add_argument(f"--{what}-column", metavar="NAME", action="append", help=purpose)
-    read.add_argument("--decimal", metavar="MARK", help="the decimal mark: point or comma")
-    read.add_argument("--date-order", metavar="ORDER", help="dmy or mdy, for dates like 01/02/2024")
+    _add_reading_options(read)
 
     evaluate = command("evaluate", commands.evaluate, "a study's likelihood and fit at one point")
     evaluate.add_argument("study", metavar="STUDY", type=Path)
@@ -104,19 +102,99 @@ def build_parser() -> ArgumentParser:
     compare = command("compare", commands.compare, "rank fits of the same data")
     compare.add_argument("folders", metavar="DIR", type=Path, nargs="+", help="result folders")
     compare.add_argument("--json", action="store_true", help="print JSON")
+
+    export = command("export", commands.export, "write a fit in a form that other tools open")
+    export.add_argument("folder", metavar="DIR", type=Path, help="a result folder")
+    export.add_argument("--to", choices=FORMS, required=True, help="the form")
+    export.add_argument("--out", metavar="FILE", type=Path, required=True, help="the file to write")
+    export.add_argument(
+        "--location", metavar="NAME", help="for hubverse, in place of the data's region"
+    )
+    export.add_argument("--scenario", metavar="NAME", help="for hubverse, in place of the baseline")
+    _add_language(export)
+
+    index = command(
+        "index", commands.index, "write index.html, with the fits in a folder side by side"
+    )
+    index.add_argument("folder", metavar="DIR", type=Path, help="a folder of result folders")
+    _add_language(index)
+
+    batch = command("batch", commands.batch, "fit a study to each region of its data")
+    _add_study_and_folder(batch)
+    batch.add_argument(
+        "--region",
+        metavar="R",
+        action="append",
+        default=[],
+        help="only this region; may be repeated",
+    )
+    cluster = batch.add_mutually_exclusive_group()
+    cluster.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler")
+    cluster.add_argument(
+        "--workers", metavar="N", type=_n_workers, help="on this machine; one a core by default"
+    )
+    batch.add_argument("--seed", metavar="N", type=int, help="in place of the study's seed")
+    batch.add_argument(
+        "--strict", action="store_true", help="exit 3 if a region fails or does not converge"
+    )
+
+    init = command("init", commands.init, "make a DVC project with the shipped studies and data")
+    init.add_argument("folder", metavar="DIR", type=Path, help="a new or an existing folder")
+
+    new = command("new", commands.new, "write a study for your data, and add it to params.yaml")
+    new.add_argument("name", metavar="NAME", help="the study becomes studies/NAME.yaml")
+    new.add_argument("--model", metavar="MODEL", required=True, help="a built-in name or a path")
+    new.add_argument("--data", metavar="FILE", type=Path, required=True, help="a table of counts")
+    _add_reading_options(new)
+    _add_language(new)
     return parser
 
 
-def _add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a built-in name or a path")
+def _add_model(parser: ArgumentParser, is_optional: bool = False) -> None:
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        nargs="?" if is_optional else None,
+        help="a built-in name or a path",
+    )
     parser.add_argument("--preset", metavar="P", help="a named set of values in the model")
     _add_assignments(parser, "--set", "a parameter's value")
     _add_assignments(parser, "--initial", "a compartment's initial value")
 
 
+def _add_reading_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--region", action="append", help="keep this region; may be repeated")
+    parser.add_argument("--series", action="append", help="keep this series; may be repeated")
+    _add_assignments(parser, "--where", "keep rows with this value", "COL=VALUE")
+    parser.add_argument("--sum", action="store_true", help="add up rows that share a period")
+    parser.add_argument(
+        "--sheet", action="append", help="a sheet's name or number; several are joined"
+    )
+    for what in ("time", "value", "region", "series"):
+        purpose = f"the heading or letter of the {what} column"
+        parser.add_argument(f"--{what}-column", metavar="NAME", action="append", help=purpose)
+    parser.add_argument("--decimal", metavar="MARK", help="the decimal mark: point or comma")
+    parser.add_argument(
+        "--date-order", metavar="ORDER", help="dmy or mdy, for dates like 01/02/2024"
+    )
+
+
 def _add_study_and_folder(parser: ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", type=Path, help="a study file")
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="the result folder")
+    _add_language(parser)
+
+
+def _add_language(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--language", choices=("en", "id"), help="of what people read: English or Bahasa Indonesia"
+    )
+
+
+def _n_workers(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= MOST_WORKERS):
+        raise ArgumentTypeError(f"give a whole number from 1 to {MOST_WORKERS}, not {text!r}")
+    return int(text)
 
 
 def _add_assignments(

@@ -2,7 +2,7 @@
 
 import logging
 from argparse import Namespace
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -30,9 +30,25 @@ def models(_: Namespace) -> None:
 def simulate(arguments: Namespace) -> None:
     from hivfit.analysis import simulation
 
-    equations = _equations(arguments)
-    times, states = simulation.simulate(equations, arguments.until, arguments.step)
-    print(csv_text(["t", *equations.compartments], zip(times, *states, strict=True)), end="")
+    if arguments.params is not None:
+        from hivfit.analysis.replay import read_fit
+
+        if arguments.preset:
+            raise HivfitError("`--preset` cannot be used with `--params`", hint="Use `--set`.")
+        changes = _entry(arguments.set, "--set"), _entry(arguments.initial, "--initial")
+        columns = read_fit(arguments.params, arguments.model, *changes).curves(
+            arguments.until, arguments.step
+        )
+    elif arguments.model is None or arguments.until is None:
+        raise HivfitError(
+            "`simulate` needs a model and `--until`, or `--params`",
+            hint="Write `hivfit simulate education_art --until 50`.",
+        )
+    else:
+        equations = _equations(arguments)
+        times, states = simulation.simulate(equations, arguments.until, arguments.step)
+        columns = {"t": times, **dict(zip(equations.compartments, states, strict=True))}
+    print(csv_text(list(columns), zip(*columns.values(), strict=True)), end="")
 
 
 def analyze(arguments: Namespace) -> None:
@@ -60,14 +76,9 @@ def papers(arguments: Namespace) -> None:
 
 
 def read(arguments: Namespace) -> None:
-    from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS
     from hivfit.data.reading import read_file
 
-    where = defaultdict(list)
-    for column, value in arguments.where:
-        where[column].append(value)
-    keys = {key: getattr(arguments, key) for key in (*OPTION_KEYS, *SELECTION_KEYS)}
-    for text in csv_from_columns(read_file(arguments.file, keys | {"where": where})):
+    for text in csv_from_columns(read_file(arguments.file, _reading_keys(arguments))):
         print(text, end="")
 
 
@@ -96,7 +107,7 @@ def backtest(arguments: Namespace) -> None:
     from hivfit.stages.backtest_alone import run_alone
 
     asked = Entry.of({"origins": arguments.origin, "horizon": arguments.horizon}, Place("backtest"))
-    _show_backtest(run_alone(arguments.study, arguments.out, asked))
+    _show_backtest(run_alone(arguments.study, arguments.out, asked, arguments.language))
 
 
 def compare(arguments: Namespace) -> None:
@@ -108,13 +119,66 @@ def compare(arguments: Namespace) -> None:
     print(json_text(result) if arguments.json else comparison_text(result), end="")
 
 
+def export(arguments: Namespace) -> None:
+    from hivfit.stages.export import export_fit
+
+    choices = {key: getattr(arguments, key) for key in ("language", "location", "scenario")}
+    export_fit(arguments.folder, arguments.to, arguments.out, **choices)
+
+
+def index(arguments: Namespace) -> None:
+    from hivfit.stages.index import write_index
+
+    print(f"Index: {write_index(arguments.folder, arguments.language)}")
+
+
+def batch(arguments: Namespace) -> int:
+    from hivfit.batch.run import Choices, run_batch
+
+    choices = Choices(
+        arguments.region, arguments.scheduler, arguments.workers, arguments.seed, arguments.language
+    )
+    lines = run_batch(arguments.study, arguments.out, choices)
+    faults = [line for line in lines if line.status in ("failed", "not_converged")]
+    for line in faults:
+        logger.warning("%s: %s", line.name, line.reason)
+    counts = Counter(line.status for line in lines)
+    print(", ".join(f"{n} {status.replace('_', ' ')}" for status, n in counts.most_common()) + ".")
+    print(f"Index: {arguments.out / 'index.html'}")
+    return NOT_CONVERGED if arguments.strict and faults else 0
+
+
+def init(arguments: Namespace) -> None:
+    from hivfit.project.init import init_project
+
+    init_project(arguments.folder)
+    print(f"The project is in {arguments.folder}. There, run `dvc repro` to fit its studies.")
+
+
+def new(arguments: Namespace) -> None:
+    from hivfit.project.new import new_study
+
+    keys = _reading_keys(arguments)
+    print(new_study(arguments.name, arguments.model, arguments.data, keys, arguments.language))
+
+
+def _reading_keys(arguments: Namespace) -> dict[str, Any]:
+    from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS
+
+    where = defaultdict(list)
+    for column, value in arguments.where:
+        where[column].append(value)
+    keys = {key: getattr(arguments, key) for key in (*OPTION_KEYS, *SELECTION_KEYS)}
+    return keys | {"where": dict(where)}
+
+
 def _run(stages: list[Stage], arguments: Namespace, seed: int | None) -> bool:
     """Says what the stages found, and gives False if they sampled without converging."""
     from hivfit.analysis.verdicts import check_warnings, sampler_warnings
     from hivfit.output.folder import Folder
     from hivfit.stages.runner import run_stages
 
-    run_stages(stages, arguments.study, arguments.out, seed, show_progress=True)
+    run_stages(stages, arguments.study, arguments.out, seed, True, arguments.language)
     folder, names = Folder(arguments.out), [stage.name for stage in stages]
     read = folder.read_json
     warnings_of: dict[str, Callable[[], list[str]]] = {

@@ -43,6 +43,7 @@ class Options:
     date_order: str | None = None
     clock: Clock | None = None
     holds_counts: bool = False
+    needs_time: bool = True
 
 
 @dataclass(frozen=True)

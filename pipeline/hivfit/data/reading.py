@@ -22,7 +22,7 @@ from hivfit.data.options import (
 )
 from hivfit.data.parsing import parse_table
 from hivfit.data.remarks import Remarks
-from hivfit.data.selection import NotHereError, select
+from hivfit.data.selection import NotHereError, names_in, select
 from hivfit.data.suspects import warn_of_suspects
 from hivfit.data.table import CENSORING, Labels, Table
 from hivfit.language.document import Entry
@@ -40,7 +40,7 @@ class Reader:
     """Parses each file once."""
 
     def __init__(self) -> None:
-        self._parsed: dict[tuple[Path, Options], list[list[Parsed]]] = {}
+        self._parsed: dict[tuple[Path, Options], list[list[Parsed]] | HivfitError] = {}
 
     @property
     def paths(self) -> list[Path]:
@@ -78,11 +78,36 @@ class Reader:
         warn_of_suspects(table, remarks)
         return table, remarks
 
+    def names(
+        self,
+        files: Sequence[tuple[Path, Place | None]],
+        options: Options,
+        selection: Selection,
+        column: str | None,
+    ) -> list[str]:
+        """The places in the chosen rows of any sheet. `None` is the column of regions."""
+        found: list[str] = []
+        absences = []
+        for path, named_at in files:
+            for parts in self.choices(path, options, named_at):
+                try:
+                    found += names_in(Table.joined([part for part, _ in parts]), selection, column)
+                except NotHereError as error:
+                    absences.append(error)
+        if absences and not found:
+            raise absences[0]
+        return found
+
     def choices(self, path: Path, options: Options, named_at: Place | None) -> list[list[Parsed]]:
         """The ways to read a file, each being the sheets to join."""
         if (path, options) not in self._parsed:
-            self._parsed[path, options] = _parse(path, options, named_at)
-        return self._parsed[path, options]
+            try:
+                self._parsed[path, options] = _parse(path, options, named_at)
+            except HivfitError as error:
+                self._parsed[path, options] = error
+        if isinstance(parsed := self._parsed[path, options], HivfitError):
+            raise parsed
+        return parsed
 
 
 def _parse(path: Path, options: Options, named_at: Place | None) -> list[list[Parsed]]:

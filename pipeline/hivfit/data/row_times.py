@@ -23,6 +23,7 @@ from hivfit.data.vocabulary import PLAIN_TIME, words
 from hivfit.language.errors import HivfitError, Place, quoted
 
 FINEST_FIRST = ("day", "period", "month", "quarter", "semester", "year", "week")
+ANY_TIME = Period("any time", 0.0, 0.0)
 
 
 def periods_of(
@@ -35,6 +36,8 @@ def periods_of(
 ) -> Labels[Period]:
     """One for each figure, row by row."""
     times = {role: columns.times[role] for role in FINEST_FIRST if role in columns.times}
+    if not (options.needs_time or times or any(figure.time for figure in figures)):
+        return Labels([ANY_TIME], np.zeros(len(body.rows) * len(figures), np.int32))
     keys = [body.codes[:, column.index] for column in times.values()]
     groups = groups_of(np.zeros(len(body.rows), int), *keys)
     firsts = firsts_of(groups).tolist()

@@ -22,28 +22,12 @@ N_NEAREST = 5
 class NotHereError(HivfitError):
     """The table lacks what was asked for, which another sheet may have."""
 
+    value = ""
+
 
 def select(table: Table, selection: Selection, remarks: Remarks, as_one: bool = False) -> Table:
     """In order of time within each series. With `as_one`, regions and series are not kept apart."""
-    table = replace(
-        table,
-        region=table.region.unified(lambda text: regions.parse_region(text).key),
-        series=table.series.unified(plain),
-    )
-    name = ""
-    if selection.region:
-        table, name = _in_regions(table, selection.region, remarks)
-    else:
-        table = _without_totals(table, table.region.mapped(is_total), remarks)
-    if not selection.series and not table.series_names:
-        is_sum = table.series.mapped(lambda name: plain(name) in ("total", "jumlah"))
-        table = _without_totals(table, is_sum, remarks)
-    if selection.series:
-        table = _kept(
-            table, [_in_series(table, v, selection.series) for v in selection.series.values]
-        )
-    for column, wanted in selection.where.items():
-        table = _where(table, column, wanted)
+    table, name = _narrowed(table, selection, remarks)
     _check_readable(table)
     if as_one and not selection.series and len(found := table.series.present()) > 1:
         raise HivfitError(
@@ -63,6 +47,42 @@ def select(table: Table, selection: Selection, remarks: Remarks, as_one: bool = 
     for i in np.flatnonzero(is_same_line & (np.diff(ranks) == 0))[:1]:
         raise _ambiguity(table, i, i + 1)
     return _begun_at_the_row_before(table, is_same_line)
+
+
+def names_in(table: Table, selection: Selection, column: str | None) -> list[str]:
+    """The places that a column names, without totals. `None` is the column of regions."""
+    table, _ = _narrowed(table, selection, Remarks())
+    if column is None:
+        names = table.region.present()
+    else:
+        headings = [heading for heading in table.others if words(heading) == words(column)]
+        names = [name for heading in headings for name in table.others[heading].labels.present()]
+    names = list(filter(None, names))
+    are_totals = regions.totals_among(names)
+    return [name for name, is_sum in zip(names, are_totals, strict=True) if not is_sum] or names
+
+
+def _narrowed(table: Table, selection: Selection, remarks: Remarks) -> tuple[Table, str]:
+    table = replace(
+        table,
+        region=table.region.unified(lambda text: regions.parse_region(text).key),
+        series=table.series.unified(plain),
+    )
+    name = ""
+    if selection.region:
+        table, name = _in_regions(table, selection.region, remarks)
+    else:
+        table = _without_totals(table, table.region.mapped(is_total), remarks)
+    if not selection.series and not table.series_names:
+        is_sum = table.series.mapped(lambda name: plain(name) in ("total", "jumlah"))
+        table = _without_totals(table, is_sum, remarks)
+    if selection.series:
+        table = _kept(
+            table, [_in_series(table, v, selection.series) for v in selection.series.values]
+        )
+    for column, wanted in selection.where.items():
+        table = _where(table, column, wanted)
+    return table, name
 
 
 def _without_totals(table: Table, is_sum: Array, remarks: Remarks) -> Table:
@@ -180,7 +200,9 @@ def _absent(table: Table, what: str, value: str, present: list[str], wanted: Wan
     else:
         hint = f"Choose from {listing(by_key.values())}."
     cause = f"there is no {what} {quoted(value)} in the chosen rows of `{table.grids[0].source}`"
-    return NotHereError(cause, wanted.place, hint)
+    error = NotHereError(cause, wanted.place, hint)
+    error.value = value
+    return error
 
 
 def _check_readable(table: Table) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hivfit.data.grid import Grid
 from hivfit.data.periods import Period
+from hivfit.data.vocabulary import SOURCE, words
 from hivfit.language.errors import Place
 from hivfit.language.graph import Array
 
@@ -68,6 +69,7 @@ class Record:
     upper: float
     censored: str
     place: Place
+    source: str  # what a column of sources says of it
 
 
 @dataclass(frozen=True)
@@ -102,12 +104,13 @@ class Table:
         return self.grids[self.grid[position]].place(int(self.row[position]))
 
     def records(self) -> Iterator[Record]:
+        sources = [o.labels for name, o in self.others.items() if SOURCE.fullmatch(words(name))]
         for i in range(len(self)):
             figures = (float(column[i]) for column in (self.value, self.lower, self.upper))
             value, lower, upper = figures
-            yield Record(
-                self.period[i], value, lower, upper, CENSORING[self.side[i]], self.place(i)
-            )
+            source = next(filter(None, (labels[i] for labels in sources)), "")
+            censored = CENSORING[self.side[i]]
+            yield Record(self.period[i], value, lower, upper, censored, self.place(i), source)
 
     def _columns(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)[:-3]}

@@ -49,6 +49,7 @@ CODE = re.compile(r"\b(kode|code|kd|iso|iso[23]|id)\b|^(no|nomor|nr|no urut|inde
 NOTE = re.compile(
     r"\b(footnotes?|notes?|catatan|keterangan|ket|comments?|flag|source|sumber|satuan|units?|type)\b"
 )
+SOURCE = re.compile(r"(data )?(source|sumber)( data)?")
 GROUPING = re.compile(r"(kelompok |golongan )?(umur|usia|age|sex|gender|jenis kelamin)( group)?")
 BOUNDS = {
     side: re.compile(rf"\b(95 )?(ci |ui )?({words})( (estimate|bound|limit|value|ci|ui|95))*\b")

@@ -1,7 +1,6 @@
 """Runs independent ensembles until they agree and have enough draws, or the budget ends."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hivfit.inference.cores import usable_cores
 from hivfit.inference.diagnostics import Diagnostics, diagnose
 from hivfit.inference.ensemble import Ensemble
 from hivfit.inference.mixture import Mixture
@@ -44,18 +44,12 @@ def sample(study: Study, optima: Mixture, settings: SamplerSettings, show_progre
     # The solver releases the interpreter's lock, and ensembles share nothing, so threads change
     # the time and not the draws.
     with (
-        ThreadPoolExecutor(min(N_ENSEMBLES, _n_cores())) as pool,
+        ThreadPoolExecutor(min(N_ENSEMBLES, usable_cores())) as pool,
         progress_bar("warm-up", None, "solve", show_progress) as bar,
     ):
         run = _Run(study, optima, settings, pool, bar)
         run.warm_up()
         return run.converge()
-
-
-def _n_cores() -> int:
-    """Those that this process may use."""
-    n_allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else N_ENSEMBLES
-    return min(n_allowed, os.cpu_count() or 1)
 
 
 class _Run:

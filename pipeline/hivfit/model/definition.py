@@ -38,6 +38,7 @@ class ModelDefinition:
     presets: dict[str, dict[str, Formula]]
     meanings: dict[str, str]
     symbols: dict[str, str]
+    units: dict[str, str]
 
     @property
     def kinds(self) -> dict[str, str]:
@@ -144,6 +145,7 @@ def parse_model(document: Entry, name: str) -> ModelDefinition:
         },
         meanings=words.meanings,
         symbols=words.symbols,
+        units=words.units,
     )
 
 
@@ -163,24 +165,26 @@ def check_not_reserved(name: str, place: Place) -> None:
 
 
 class _Words:
-    """Collects the descriptions and symbols that the long form of a value gives."""
+    """Collects the descriptions, symbols and units that the long form of a value gives."""
 
     def __init__(self) -> None:
         self.meanings: dict[str, str] = {}
         self.symbols: dict[str, str] = {}
+        self.units: dict[str, str] = {}
 
     def values(self, section: Entry) -> dict[str, Formula]:
         formulas = {}
         for name, entry in section.items().items():
             if entry.is_mapping:
-                fields = entry.fields(["value"], ["about", "symbol"])
+                fields = entry.fields(["value"], ["about", "symbol", "unit"])
                 self.note(name, fields)
                 entry = fields["value"]
             formulas[name] = entry.formula()
         return formulas
 
     def note(self, name: str, fields: dict[str, Entry]) -> None:
-        for key, collected in (("about", self.meanings), ("symbol", self.symbols)):
+        kinds = {"about": self.meanings, "symbol": self.symbols, "unit": self.units}
+        for key, collected in kinds.items():
             if text := fields[key].text(""):
                 collected[name] = text
 

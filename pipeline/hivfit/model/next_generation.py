@@ -1,6 +1,12 @@
-"""Reproduction numbers from the next-generation matrix F V⁻¹, derived from the flows."""
+"""Reproduction numbers from the next-generation matrix F V⁻¹, derived from the flows.
 
+A flow depends on few compartments, so the matrices are kept as their entries that are not zero,
+each with a value for every set. With 100 compartments, dense ones took many minutes.
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +17,8 @@ from hivfit.model.equations import Equations
 
 SINGULAR = 1e-14
 
+Sparse = dict[int, dict[int, Any]]  # by row, then by column
+
 
 class NextGeneration:
     """States are (compartments, sets); `inputs` hold the time and the estimates of each set."""
@@ -20,23 +28,24 @@ class NextGeneration:
         infected = equations.model.infected
         self._disease_free = DiseaseFreeState(equations)
         self._infected = [names.index(name) for name in infected]
+        self._row = {name: row for row, name in enumerate(infected)}
         flows = {
             name: flow
             for name, flow in equations.model.flows.items()
             if flow.source in infected or flow.target in infected
         }
-        enters, leaves = (
-            np.array([[getattr(f, end) == c for f in flows.values()] for c in infected], float)
-            for end in ("target", "source")
-        )
-        infects = np.array([flow.infects for flow in flows.values()], bool)
-        self._new = enters * infects
-        self._transfers = leaves - enters * ~infects
+        self._flows = list(flows.values())
         rates = [equations.rates[name] for name in flows]
         self._rates = Program(rates)
-        self._gradients = Program(
-            [node for i in self._infected for node in derivatives(rates, Symbol("state", i))]
-        )
+        gradients = {
+            (column, flow): node
+            for column, i in enumerate(self._infected)
+            for flow, node in enumerate(derivatives(rates, Symbol("state", i)))
+            if not (node.is_constant and node.value == 0)
+        }
+        self._pairs = list(gradients)
+        self._gradients = Program(list(gradients.values()))
+        self.n_terms = len(gradients)
 
     def basic(self, initial: Array, inputs: Mapping[Symbol, Array]) -> Array:
         """R0 with the rates frozen at each set's time; NaN where it does not exist."""
@@ -54,32 +63,73 @@ class NextGeneration:
         uninfected[self._infected] = 0
         gradients = self._flow_gradients(uninfected, inputs)
         actual = self._rates.stacked({**inputs, **numbered("state", state)}, state.shape[1:])
+        columns, flows = np.array(self._pairs, int).reshape(-1, 2).T
+        linear = np.zeros_like(actual)
         with np.errstate(all="ignore"):
-            linear = np.einsum("cfs,cs->fs", gradients, state[self._infected])
-            return self._spectral_radius(gradients * np.where(linear > 0, actual / linear, 1))
+            for flow, term in zip(flows, gradients * state[self._infected][columns], strict=True):
+                linear[flow] += term
+            gradients *= np.where(linear > 0, actual / linear, 1)[flows]
+        return np.where(np.isnan(state).any(axis=0), np.nan, self._spectral_radius(gradients))
 
     def _flow_gradients(self, state: Array, inputs: Mapping[Symbol, Array]) -> Array:
-        """Shaped (infected compartments, flows, sets)."""
-        stack = self._gradients.stacked({**inputs, **numbered("state", state)}, state.shape[1:])
-        return stack.reshape(*self._new.shape, state.shape[1])
+        """A row for each pair of an infected compartment and a flow that depends on it."""
+        return self._gradients.stacked({**inputs, **numbered("state", state)}, state.shape[1:])
 
     def _spectral_radius(self, gradients: Array) -> Array:
-        usable = np.isfinite(gradients).all(axis=(0, 1))
-        by_set = np.where(usable, gradients, 0).transpose(2, 1, 0)
-        new, transfers = self._new @ by_set, self._transfers @ by_set
-        identity = np.eye(len(self._infected))
+        with np.errstate(all="ignore"):
+            new, transfers = self._matrices(gradients)
+            # Only the compartments that new infections enter give eigenvalues other than zero.
+            stays, usable = _solved(transfers, list(new), gradients.shape[1])
+            matrix = np.zeros((max(len(new), 1), max(len(new), 1), len(usable)))
+            for position, row in enumerate(new.values()):
+                matrix[position] = sum(value * stays[column] for column, value in row.items())
+        usable &= np.isfinite(gradients).all(axis=0) & np.isfinite(matrix).all(axis=(0, 1))
+        by_set = np.where(usable, matrix, 0).transpose(2, 0, 1)
+        sizes = by_set[:, 0] if len(new) < 2 else np.linalg.eigvals(by_set)
+        return np.where(usable, np.abs(sizes).max(axis=1), np.nan)
+
+    def _matrices(self, gradients: Array) -> tuple[Sparse, Sparse]:
+        new: Sparse = defaultdict(lambda: defaultdict(float))
+        transfers: Sparse = {row: defaultdict(float) for row in self._row.values()}
+        for (column, number), gradient in zip(self._pairs, gradients, strict=True):
+            flow = self._flows[number]
+            if flow.source in self._row:
+                row = transfers[self._row[flow.source]]
+                row[column] = row[column] + gradient
+            if flow.target in self._row:
+                row = (new if flow.infects else transfers)[self._row[flow.target]]
+                row[column] = row[column] + (gradient if flow.infects else -gradient)
         # A dead end that infects no one adds nothing to R0, but would make V singular.
-        transfers += identity * ~(new.any(axis=1) | transfers.any(axis=1))[:, None, :]
-        with np.errstate(all="ignore"):
-            # V is still singular if someone can stay infectious for ever.
-            scaled = transfers / transfers.diagonal(axis1=1, axis2=2)[:, None, :]
-            usable &= np.linalg.det(scaled) > SINGULAR
-        usable &= (transfers.diagonal(axis1=1, axis2=2) > 0).all(axis=1)
-        transfers[~usable] = identity
-        # Only the compartments that new infections enter give eigenvalues other than zero.
-        entered = np.flatnonzero(self._new.any(axis=1))
-        with np.errstate(all="ignore"):
-            matrix = (new @ np.linalg.inv(transfers))[:, entered][:, :, entered]
-        usable &= np.isfinite(matrix).all(axis=(1, 2))
-        matrix[~usable] = 0
-        return np.where(usable, np.abs(np.linalg.eigvals(matrix)).max(axis=1), np.nan)
+        matters = np.zeros((len(transfers), gradients.shape[1]), bool)
+        for row in (*new.values(), *transfers.values()):
+            for column, value in row.items():
+                matters[column] |= value != 0
+        for column, row in transfers.items():
+            row[column] = row[column] + ~matters[column]
+        return new, transfers
+
+
+def _solved(transfers: Sparse, entered: list[int], n_sets: int) -> tuple[Array, Array]:
+    """The columns `entered` of V⁻¹, and for which sets it exists. V is used up.
+
+    No more people arrive than have left, so elimination needs no exchange of rows.
+    """
+    n = len(transfers)
+    stays, usable = np.zeros((n, len(entered), n_sets)), np.ones(n_sets, bool)
+    stays[entered, range(len(entered))] = 1
+    outflows = [transfers[k][k] for k in range(n)]
+    for k in range(n):
+        pivot = transfers[k].pop(k)
+        # V is singular if someone can stay infectious for ever.
+        usable &= (outflows[k] > 0) & (pivot > SINGULAR * outflows[k])
+        transfers[k] = {column: value / pivot for column, value in transfers[k].items()}
+        stays[k] /= pivot
+        for below in (row for row in range(k + 1, n) if k in transfers[row]):
+            factor = transfers[below].pop(k)
+            stays[below] -= factor * stays[k]
+            for column, value in transfers[k].items():
+                transfers[below][column] = transfers[below][column] - factor * value
+    for k in reversed(range(n)):
+        for column, value in transfers[k].items():
+            stays[k] -= value * stays[column]
+    return stays, usable

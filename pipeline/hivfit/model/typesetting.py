@@ -14,15 +14,17 @@ SUBSCRIPTS = re.compile("[₀-ₜ]+")
 WITH_INDEX = re.compile(r"([^\W\d_]+)(?:_([^\W_]{1,3})|([0-9]+))?")
 
 
-def latex_name(name: str, symbols: Mapping[str, str]) -> str:
+def letters_and_index(name: str, symbols: Mapping[str, str]) -> tuple[str, str]:
     symbol = SUBSCRIPTS.sub(
         lambda match: "_" + unicodedata.normalize("NFKC", match[0]), symbols.get(name, name)
     )
     parts = WITH_INDEX.fullmatch(symbol) or WITH_INDEX.fullmatch(name)
-    if parts is None:
-        return _word(name)
-    index = parts[2] or parts[3]
-    return _word(parts[1]) + (f"_{{{_word(index)}}}" if index else "")
+    return (name, "") if parts is None else (parts[1], parts[2] or parts[3] or "")
+
+
+def latex_name(name: str, symbols: Mapping[str, str]) -> str:
+    letters, index = letters_and_index(name, symbols)
+    return _word(letters) + (f"_{{{_word(index)}}}" if index else "")
 
 
 def _word(text: str) -> str:

@@ -1,6 +1,7 @@
 """Writes files whole or not at all, and the same bytes on every system."""
 
 import csv
+import errno
 import io
 import json
 import math
@@ -33,11 +34,17 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+class CannotWriteError(HivfitError):
+    is_full = False
+
+
 def cannot_write(path: Path, error: OSError) -> HivfitError:
-    return HivfitError(
+    failure = CannotWriteError(
         f"`{shown(path)}` cannot be written: {os.strerror(error.errno) if error.errno else error}",
         hint="Close any program that has it open, and check the folder and the space on the disk.",
     )
+    failure.is_full = error.errno == errno.ENOSPC
+    return failure
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -1,14 +1,20 @@
 """Pages of one file each, with their plots inside."""
 
 import base64
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hivfit.output import wording
+from hivfit.output import translation, wording
 
 
 def render(template: str, **contents: Any) -> str:
+    return _environment().get_template(template).render(**contents)
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("hivfit.output"),
         autoescape=True,
@@ -18,4 +24,7 @@ def render(template: str, **contents: Any) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    return environment.get_template(template).render(words=wording, **contents)
+    for name in ("say", "retold", "own_words", "language"):
+        environment.globals[name] = getattr(translation, name)
+    environment.globals["wording"] = wording
+    return environment

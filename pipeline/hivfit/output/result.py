@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from hivfit.language.errors import HivfitError, Place
-from hivfit.language.text_file import shown
-from hivfit.output.folder import FORMAT, Folder
+from hivfit.output.folder import Folder
+from hivfit.output.summary_file import read_summary
 
 TEXT_COLUMNS = ("scenario", "series", "period", "censored")
 
@@ -47,14 +46,7 @@ class Result:
 
 
 def read_result(folder: Folder) -> Result:
-    summary = folder.read_json("summary.json")
-    found = summary.get("format") if isinstance(summary, dict) else None
-    if found != FORMAT:
-        raise HivfitError(
-            f"this result has format {found}, and this release of hivfit reads format {FORMAT}",
-            Place(shown(folder.path / "summary.json")),
-            "Open it with a newer release.",
-        )
+    summary = read_summary(folder)
     with folder.reading("posterior.nc") as path:
         posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
     tables = {}

@@ -17,6 +17,7 @@ from hivfit.model.definition import parse_model, texts
 from hivfit.output.files import csv_text, json_text
 from hivfit.output.folder import Folder
 from hivfit.study.definition import PaperSettings, parse_study, study_fields
+from hivfit.study.loading import LoadedStudy
 from hivfit.study.rows import Observations, Row, Rows
 from hivfit.study.study import Study
 
@@ -37,11 +38,13 @@ SECTIONS = {
     "spec/control.json": ("control",),
 }
 ABOUT = "spec/about.json"
+DECISION_KEYS = ("what_it_takes", "sensitivity", "control")
 
 
-def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
+def spec_files(loaded: LoadedStudy) -> dict[str, str]:
     """The text of each file that `prepare` writes."""
-    definition, model, fields = study.definition, study.definition.model, study.definition.fields
+    study = loaded.study
+    definition, fields = study.definition, study.definition.fields
     parts: dict[str, Any] = {
         FIT: _fit(study),
         SAMPLER: {"sampler": asdict(definition.sampler)},
@@ -54,18 +57,31 @@ def spec_files(study: Study, warnings: list[str]) -> dict[str, str]:
             name: {key: fields[key].plain() for key in keys if key in fields}
             for name, keys in SECTIONS.items()
         },
-        ABOUT: {
-            "title": definition.title,
-            "about": definition.about,
-            "model": {key: getattr(model, key) for key in ("name", "title", "about", "time_unit")},
-            "meanings": model.meanings,
-            "series": {name: series.about for name, series in definition.series.items()},
-            "warnings": warnings,
-        },
+        ABOUT: about_of(loaded),
     }
     rows = ([name, *row] for name, series in study.observations.items() for row in series.rows)
     files = {name: json_text(part) for name, part in parts.items()}
     return {OBSERVATIONS: csv_text(["series", *Row._fields], rows), **files}
+
+
+def about_of(loaded: LoadedStudy) -> dict[str, Any]:
+    definition = loaded.study.definition
+    model, words = definition.model, definition.words
+    return {
+        "title": definition.title,
+        "about": definition.about,
+        "language": words.language,
+        "model": {key: getattr(model, key) for key in ("name", "title", "about", "time_unit")},
+        "meanings": model.meanings | words.meanings,
+        "units": model.units | words.units,
+        "symbols": model.symbols,
+        "series": {name: series.about for name, series in definition.series.items()},
+        "series_units": {name: series.unit for name, series in definition.series.items()},
+        "origins": {name: asdict(origin) for name, origin in loaded.origins.items()},
+        "asks_decisions": any(key in definition.fields for key in DECISION_KEYS),
+        "translations": loaded.translations,
+        "warnings": loaded.warnings,
+    }
 
 
 def fingerprint(study: Study) -> str:
@@ -90,7 +106,7 @@ def read_study(folder: Folder, files: Iterable[str]) -> Study:
 
 def _fit(study: Study) -> dict[str, Any]:
     definition, fields = study.definition, study.definition.fields
-    in_fit = study.names_in_fit()
+    in_fit, observed = study.names_in_fit(), fields["observe"].items()
     return {
         "model": definition.model.mathematics(),
         "clock": definition.clock,
@@ -99,10 +115,8 @@ def _fit(study: Study) -> dict[str, Any]:
         "initial": texts(definition.initial),
         "estimate": fields["estimate"].plain(),
         "observe": {
-            name: {
-                key: entry.items()[key].text() for key in (definition.series[name].kind, "noise")
-            }
-            for name, entry in fields["observe"].items().items()
+            name: {key: observed[name].items()[key].text() for key in (series.kind, "noise")}
+            for name, series in definition.series.items()
         },
         "derive": {name: f.text for name, f in definition.derived.items() if name in in_fit},
         "solver": asdict(definition.tolerance),

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from hivfit.data.periods import period_between
 from hivfit.language.errors import printable
+from hivfit.output.translation import local_number, say
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -12,24 +14,41 @@ MONTHS = (
 INFORMED_BY = {"data": "the data", "both": "data and priors", "prior": "the priors", None: "-"}
 
 
+def informed_by(source: str | None) -> str:
+    return say(INFORMED_BY[source])
+
+
+def exact(value: float | None, form: str = "g") -> str:
+    return "-" if value is None or not math.isfinite(value) else local_number(format(value, form))
+
+
 def figure(value: float | None, digits: int = 3) -> str:
-    if value is None or not math.isfinite(value):
-        return "-"
-    if value == 0 or not 1e-4 <= abs(value) < 1e12:
-        return f"{value:.{digits}g}"
+    if value is None or value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return exact(value, f".{digits}g")
     decimals = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
     separator = "," if abs(value) >= 10_000 else ""  # none in what may be a year
-    return f"{round(value, decimals):{separator}.{max(decimals, 0)}f}"
+    return exact(round(value, decimals), f"{separator}.{max(decimals, 0)}f")
 
 
 def with_interval(summary: dict[str, Any]) -> str:
+    return "-" if summary["median"] is None else "{} ({})".format(*median_and_ends(summary))
+
+
+def observed(value: float, censored: str = "") -> str:
+    sign = {"below": "<", "above": ">"}.get(censored, "")
+    return sign + exact(value, ",.10g" if abs(value) >= 10_000 else ".10g")
+
+
+def span(lower: str, upper: str) -> str:
+    return say("{lower} to {upper}", lower=lower, upper=upper)
+
+
+def median_and_ends(summary: dict[str, Any]) -> tuple[str, str]:
     """With digits enough to tell the ends apart, as a year needs."""
     lower, median, upper = summary["lower"], summary["median"], summary["upper"]
-    if median is None:
-        return "-"
     ratio = abs(median) / (upper - lower) if upper > lower and median else 1
     digits = min(max(3, 2 + math.ceil(math.log10(ratio))), 8)
-    return f"{figure(median, digits)} ({figure(lower, digits)} to {figure(upper, digits)})"
+    return figure(median, digits), span(figure(lower, digits), figure(upper, digits))
 
 
 def chance(probability: float | None) -> str:
@@ -37,17 +56,21 @@ def chance(probability: float | None) -> str:
     if probability is None:
         return "-"
     if probability < 0.01:
-        return "under 1%"
-    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+        return say("under 1%")
+    return say("over 99%") if probability > 0.99 else f"{probability:.0%}"
 
 
 def moment(t: float, clock: str) -> str:
     if clock == "model":
-        return f"t = {t:g}"
+        return f"t = {exact(t)}"
     year, month = divmod(round(t * 12), 12)
     if abs(t - year - month / 12) > 1e-6:
-        return f"{t:.2f}"
-    return f"the start of {MONTHS[month]} {year}" if month else f"the start of {year}"
+        return exact(t, ".2f")
+    return say("the start of {date}", date=f"{say(MONTHS[month])} {year}" if month else year)
+
+
+def period(start: float, end: float, clock: str) -> str:
+    return f"t = {exact(end)}" if clock == "model" else period_between(start, end).label
 
 
 def findings(summary: dict[str, Any]) -> str:

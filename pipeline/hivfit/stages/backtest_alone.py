@@ -9,6 +9,8 @@ from threadpoolctl import threadpool_limits
 from hivfit.language.document import Entry
 from hivfit.output.files import plain_values
 from hivfit.output.folder import Folder
+from hivfit.output.glossary import Glossary
+from hivfit.output.spec import about_of
 from hivfit.stages.backtest import FILE, result_of
 from hivfit.stages.ownership import claim
 from hivfit.stages.prepare import checked_study
@@ -16,9 +18,10 @@ from hivfit.stages.report import write_backtest_plot
 from hivfit.study.definition import parse_backtest
 
 
-def run_alone(path: Path, out: Path, asked: Entry) -> dict[str, Any]:
+def run_alone(path: Path, out: Path, asked: Entry, language: str | None) -> dict[str, Any]:
     """Leaves the rest of the folder as it is."""
-    study, folder = checked_study(path).study, Folder(out)
+    loaded, folder = checked_study(path), Folder(out)
+    study = loaded.study
     settings, own = parse_backtest(asked), study.definition.backtest
     if own is not None:
         origins, horizon = settings.origins or own.origins, settings.horizon or own.horizon
@@ -27,5 +30,5 @@ def run_alone(path: Path, out: Path, asked: Entry) -> dict[str, Any]:
         claim(folder)
         result = plain_values(result_of(study, settings, show_progress=True))
         folder.write_json(FILE, result)
-        write_backtest_plot(study, result, folder)
+        write_backtest_plot(Glossary(about_of(loaded), study), result, folder, language)
     return result

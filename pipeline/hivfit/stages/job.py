@@ -14,6 +14,7 @@ class Job:
     stage: Stage
     folder: Folder
     show_progress: bool
+    language: str | None = None  # in place of the study's
 
     @cached_property
     def study(self) -> Study:

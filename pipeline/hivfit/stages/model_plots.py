@@ -31,7 +31,8 @@ def write_analysis(
             bifurcation_plot(sheet, model, branches(lever)) if lever else None,
         ]
     for plot in filter(None, plots):
-        write_bytes(out / f"{plot.name}.png", plot.png)
+        for name, content in plot.files().items():
+            write_bytes(out / name, content)
     write_text(out / "analysis.json", json_text(analysis))
 
 

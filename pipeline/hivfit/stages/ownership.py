@@ -3,12 +3,15 @@
 import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 
 from hivfit.language.errors import HivfitError, listing
 from hivfit.language.text_file import shown
 from hivfit.output.files import cannot_write, write_bytes
 from hivfit.output.folder import Folder
 from hivfit.stages.plan import STAGES
+
+PLOT_FOLDERS = ("plots", "decisions")
 
 
 def claim(folder: Folder) -> None:
@@ -17,8 +20,8 @@ def claim(folder: Folder) -> None:
     if marker.is_dir():
         return
     names = [name for stage in STAGES.values() for name in stage.writes]
-    for place in ("plots", "decisions"):
-        names += [f"{place}/{path.name}" for path in folder.path.glob(f"{place}/*.png")]
+    for place in PLOT_FOLDERS:
+        names += [f"{place}/{path.name}" for path in _plots_in(folder, place)]
     if found := [n for n in names if (folder.path / n).exists() and not _is_a_summary(folder, n)]:
         raise HivfitError(
             f"`{shown(folder.path)}` is not a result folder, and holds {listing(found)}",
@@ -41,11 +44,15 @@ def write_plots(folder: Folder, place: str, drawn: Mapping[str, bytes], keep: bo
         write_bytes(folder.path / place / name, content)
     with suppress(OSError):
         (folder.path / place).mkdir(exist_ok=True)
-        for path in [] if keep else list(folder.path.glob(f"{place}/*.png")):
+        for path in [] if keep else _plots_in(folder, place):
             if path.name not in drawn and recorded.get(path.name) == _hash(path.read_bytes()):
                 path.unlink()
     hashes = {name: _hash(content) for name, content in drawn.items()}
     folder.write_json(record, recorded | hashes if keep else hashes)
+
+
+def _plots_in(folder: Folder, place: str) -> list[Path]:
+    return [path for kind in ("png", "pdf") for path in folder.path.glob(f"{place}/*.{kind}")]
 
 
 def _hash(content: bytes) -> str:

@@ -22,7 +22,8 @@ def write_papers(out: Path) -> dict[str, Counter[str]]:
             with house_style():
                 plots = _plots(paper)
             for name, plot in plots.items():
-                write_bytes(out / paper.name / f"{name}.png", plot.png)
+                for file, content in plot.files(name).items():
+                    write_bytes(out / paper.name / file, content)
             folder.write_csv(f"{paper.name}/claims.csv", Finding._fields, paper.findings)
             drawn.append((paper, list(plots.values())))
         write_text(out / "report.html", render("papers.html", papers=drawn))

@@ -33,7 +33,10 @@ class Spec:
 
 
 def checked_study(path: Path) -> LoadedStudy:
-    loaded = load_study(path)
+    return checked(load_study(path))
+
+
+def checked(loaded: LoadedStudy) -> LoadedStudy:
     study, definition = loaded.study, loaded.study.definition
     if not definition.estimates:
         raise HivfitError(
@@ -61,13 +64,16 @@ def _check_questions(study: Study) -> None:
 
 
 def resolve(path: Path, seed: int | None) -> Spec:
-    loaded = checked_study(path)
+    return spec_of(checked_study(path), seed)
+
+
+def spec_of(loaded: LoadedStudy, seed: int | None) -> Spec:
     study, definition = loaded.study, loaded.study.definition
     if seed is not None:
         seed = parse_sampler(Entry.of({"seed": seed}, Place("--seed"))).seed
         sampler = replace(definition.sampler, seed=seed)
         study = Study(replace(definition, sampler=sampler), study.observations)
-    return Spec(spec_files(study, loaded.warnings), loaded.files)
+    return Spec(spec_files(replace(loaded, study=study)), loaded.files)
 
 
 def write(spec: Spec, folder: Folder) -> None:

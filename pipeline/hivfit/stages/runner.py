@@ -17,7 +17,12 @@ from hivfit.stages.stamps import first_stale, write_stamp
 
 
 def run_stages(
-    stages: Iterable[Stage], study: Path, out: Path, seed: int | None, show_progress: bool
+    stages: Iterable[Stage],
+    study: Path,
+    out: Path,
+    seed: int | None,
+    show_progress: bool,
+    language: str | None = None,
 ) -> None:
     """The study is checked before anything is written."""
     spec = prepare.resolve(study, seed)
@@ -27,14 +32,19 @@ def run_stages(
         for stage in stages:
             if stage.name == "prepare":
                 prepare.write(spec, folder)
+                write_stamp(folder, stage)
             else:
                 _check_inputs(stage, folder, spec, study)
-                # Imported late, as each stage needs different, slow libraries.
-                module = import_module(f"hivfit.stages.{stage.name}")
-                # One thread for linear algebra gives the same digits on any number of cores.
-                with threadpool_limits(1):
-                    module.run(Job(stage, folder, show_progress))
-            write_stamp(folder, stage)
+                run_job(Job(stage, folder, show_progress, language))
+
+
+def run_job(job: Job) -> None:
+    # Imported late, as each stage needs different, slow libraries.
+    module = import_module(f"hivfit.stages.{job.stage.name}")
+    # One thread for linear algebra gives the same digits on any number of cores.
+    with threadpool_limits(1):
+        module.run(job)
+    write_stamp(job.folder, job.stage)
 
 
 def _check_inputs(stage: Stage, folder: Folder, spec: prepare.Spec, study: Path) -> None:

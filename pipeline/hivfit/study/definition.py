@@ -14,6 +14,7 @@ from hivfit.model.definition import ModelDefinition, check_not_reserved, formula
 from hivfit.study.decisions import Decisions, parse_decisions
 from hivfit.study.noise import NOISES, Noise
 from hivfit.study.parameters import Walk, members
+from hivfit.study.words import Words, parse_words
 
 KINDS = ("level", "count", "total")
 MOST_ESTIMATED = 200
@@ -22,7 +23,7 @@ REQUIRED_KEYS = ("model", "start", "observe")
 OPTIONAL_KEYS = (
     *("title", "about", "clock", "set", "initial", "estimate"),
     *("derive", "r0", "forecast", "sampler", "solver", "paper", "backtest"),
-    *("targets", "what_it_takes", "sensitivity", "control"),
+    *("targets", "what_it_takes", "sensitivity", "control", "language", "describe"),
 )
 
 
@@ -35,6 +36,7 @@ class Series:
     noise_name: str
     noise_arguments: dict[str, Formula]
     about: str
+    unit: str
     data: Entry
 
     @property
@@ -94,6 +96,7 @@ class StudyDefinition:
     paper: PaperSettings | None
     backtest: BacktestSettings | None
     decisions: Decisions
+    words: Words
 
 
 def study_fields(document: Entry) -> Fields:
@@ -137,6 +140,7 @@ def parse_study(fields: Fields, model: ModelDefinition, name: str) -> StudyDefin
         paper=_paper(fields["paper"], model) if "paper" in fields else None,
         backtest=parse_backtest(fields["backtest"]) if "backtest" in fields else None,
         decisions=parse_decisions(fields, changeable, clock),
+        words=parse_words(fields, [*changeable, *model.kinds, *fields["derive"].items()]),
     )
 
 
@@ -227,7 +231,7 @@ def _series(entry: Entry) -> Series:
             entry.heading,
             "Use up to 80 letters, digits, spaces, `_` and `-`. Other words can go in its `about`.",
         )
-    fields = entry.fields(["noise"], ["data", *KINDS, "about"])
+    fields = entry.fields(["noise"], ["data", *KINDS, "about", "unit"])
     kinds = [kind for kind in KINDS if kind in fields]
     if len(kinds) != 1:
         raise HivfitError(
@@ -247,6 +251,7 @@ def _series(entry: Entry) -> Series:
         noise_name=call.name,
         noise_arguments=call.bind(noise.required, noise.optional),
         about=fields["about"].text(""),
+        unit=fields["unit"].text(""),
         data=fields["data"],
     )
 

@@ -1,14 +1,23 @@
 """From a study file to a checked study with its data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
-from hivfit.language.errors import HivfitError, nearest
+from hivfit.data.reading import Reader
+from hivfit.data.selection import NotHereError
+from hivfit.language.document import Fields
+from hivfit.language.errors import HivfitError, Place, nearest
+from hivfit.language.text_file import shown
 from hivfit.language.yaml_file import read_yaml
 from hivfit.model.definition import find_model, read_model
-from hivfit.study.definition import parse_study, study_fields
-from hivfit.study.observations import DataReader
+from hivfit.study.constants import with_constants
+from hivfit.study.definition import StudyDefinition, parse_study, study_fields
+from hivfit.study.observations import DataReader, NoRowsError, Origin
+from hivfit.study.rows import Observations
 from hivfit.study.study import Study
+from hivfit.study.template import for_region, placeholders
+from hivfit.study.words import Translations, in_one_language
 
 MISSPELLING = 0.72  # how alike two names are, at least, for one to be taken as a slip for the other
 
@@ -18,15 +27,86 @@ class LoadedStudy:
     study: Study
     warnings: list[str]
     files: list[Path]
+    origins: dict[str, Origin]
+    translations: Translations
 
 
 def load_study(path: Path) -> LoadedStudy:
-    fields = study_fields(read_yaml(path))
-    model_path = find_model(fields["model"].text(), path.parent, fields["model"].place)
-    definition = parse_study(fields, read_model(model_path, fields["model"].place), path.stem)
-    reader = DataReader(definition, path.parent)
-    study = Study(definition, reader.read())
-    return LoadedStudy(study, reader.warnings + _unused(study), [model_path, *reader.files.paths])
+    return StudyFile(path).load()
+
+
+class StudyFile:
+    """Reads each of its files once, for however many regions it is loaded."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.document, self.reader = path, read_yaml(path), Reader()
+        model = study_fields(self.document)["model"]
+        self._model_path = find_model(model.text(), path.parent, model.place)
+        self._model = read_model(self._model_path, model.place)
+
+    @cached_property
+    def regional(self) -> list[str]:
+        """The series whose data depend on the region."""
+        observed = study_fields(self.document)["observe"].items()
+        data = {
+            name: own.items()["data"] for name, own in observed.items() if "data" in own.items()
+        }
+        return [name for name, entry in data.items() if any(placeholders(entry))]
+
+    def load(self, region: str | None = None) -> LoadedStudy:
+        if region is None and (first := next(placeholders(self.document), None)):
+            raise HivfitError(
+                "`{region}` makes this a study of many regions",
+                first.place,
+                "Run it with `hivfit batch`, and for one region add `--region NAME`.",
+            )
+        fields, translations = self.fields(region)
+        warnings: list[str] = []
+        fields["set"] = with_constants(fields["set"], self.path.parent, self.reader, warnings)
+        definition = self.parsed(fields)
+        reader = DataReader(definition, self.path.parent, self.reader, warnings)
+        observations = _observations(reader, region, self.regional)
+        study = Study(definition, observations)
+        warnings += _unused(study)
+        if len(observations) < len(definition.series):
+            series = {name: definition.series[name] for name in observations}
+            study = Study(replace(definition, series=series), observations)
+        files = [self._model_path, *self.reader.paths]
+        return LoadedStudy(study, warnings, files, reader.origins, translations)
+
+    def fields(self, region: str | None) -> tuple[Fields, Translations]:
+        translations: Translations = {}
+        document = self.document if region is None else for_region(self.document, region)
+        return study_fields(in_one_language(document, translations)), translations
+
+    def is_at(self, place: Place | None) -> bool:
+        """Whether a place is in the study or its model, and not in its data."""
+        return place is not None and place.source in map(shown, (self.path, self._model_path))
+
+    def parsed(self, fields: Fields) -> StudyDefinition:
+        return parse_study(fields, self._model, self.path.stem)
+
+
+def is_absence(error: HivfitError, region: str | None) -> bool:
+    """Whether it only says that this region has no figures."""
+    is_unlisted = isinstance(error, NotHereError) and error.value == region
+    return region is not None and (is_unlisted or isinstance(error, NoRowsError))
+
+
+def _observations(reader: DataReader, region: str | None, regional: list[str]) -> Observations:
+    """A region is fitted to those of the series that it has. `regional` are those that name it."""
+    observations, absences = {}, []
+    for name, series in reader.definition.series.items():
+        try:
+            observations[name] = reader.rows(name, series)
+        except HivfitError as error:
+            if not (is_absence(error, region) and name in regional):
+                raise
+            absences.append(error)
+            reader.warnings.append(f"`{name}` has no data for this region, and is left out.")
+    if absences and len(absences) == len(regional):
+        raise absences[0]
+    return observations
 
 
 def _unused(study: Study) -> list[str]:

@@ -88,6 +88,17 @@ class GaussianNoise:
         residual = correlation * last_residual + fresh
         return self.unscale(self.scale(expected) + arguments["sd"] * residual)
 
+    def replicate(
+        self, rows: Rows, expected: Array, arguments: Arguments, rng: np.random.Generator
+    ) -> Array:
+        """A whole new series at these rows, with its residuals correlated from row to row."""
+        residuals = rng.standard_normal(expected.shape)
+        for row, gap in enumerate(np.diff(rows.end) if "rho" in arguments else [], 1):
+            correlation = np.nan_to_num(arguments["rho"][0] ** gap)
+            residuals[row] *= np.sqrt(1 - correlation**2)
+            residuals[row] += correlation * residuals[row - 1]
+        return self.unscale(self.scale(expected) + arguments["sd"] * residuals)
+
     def _whitened(self, rows: Rows, expected: Array, arguments: Arguments) -> tuple[Array, Array]:
         residuals, spread = self.standardised(rows, expected, arguments), arguments["sd"]
         if "rho" in arguments:
@@ -148,6 +159,11 @@ class CountNoise:
         rate = np.where(valid, mean, 0) * rng.gamma(np.where(valid, k, 1)) / np.where(valid, k, 1)
         counts = rng.poisson(np.minimum(rate, LARGEST_POISSON))
         return np.where(valid, np.where(rate < LARGEST_POISSON, counts, rate), np.nan)
+
+    def replicate(
+        self, rows: Rows, expected: Array, arguments: Arguments, rng: np.random.Generator
+    ) -> Array:
+        return self.draw(expected, arguments, rng)
 
 
 def _normal_score(probability: Array) -> Array:

@@ -7,20 +7,41 @@ from pathlib import Path
 
 import numpy as np
 
-from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS, Clock, parse_options, parse_selection
+from hivfit.data.options import (
+    OPTION_KEYS,
+    SELECTION_KEYS,
+    Clock,
+    Options,
+    parse_options,
+    parse_selection,
+)
 from hivfit.data.periods import Period, period_between
 from hivfit.data.reading import Reader
+from hivfit.data.sources import cited
 from hivfit.data.table import Record
 from hivfit.data.timeline import read_time
 from hivfit.language.document import Entry, Fields
-from hivfit.language.errors import HivfitError
+from hivfit.language.errors import HivfitError, Place
 from hivfit.language.scope import Scope
 from hivfit.study.definition import Series, StudyDefinition
 from hivfit.study.noise import GaussianNoise, published_sds
-from hivfit.study.rows import Observations, Row, Rows
+from hivfit.study.rows import Row, Rows
 
 DATA_KEYS = (*SELECTION_KEYS, *OPTION_KEYS, "scale", "from", "until")
 LEAST_RISING_ROWS = 5
+
+
+class NoRowsError(HivfitError):
+    """The chosen cells are all empty."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a series' rows come from."""
+
+    files: list[str]
+    region: str
+    sources: list[str]
 
 
 @dataclass
@@ -31,28 +52,27 @@ class DataReader:
     folder: Path
     files: Reader = field(default_factory=Reader)
     warnings: list[str] = field(default_factory=list)
+    origins: dict[str, Origin] = field(default_factory=dict)
 
-    def read(self) -> Observations:
-        return {name: self._rows(name, series) for name, series in self.definition.series.items()}
-
-    def _rows(self, name: str, series: Series) -> Rows:
-        if not series.data.is_mapping:
-            raise HivfitError(
-                f"`{name}` does not say where its data are",
-                series.data.heading,
-                "Write `data: {file: cases.csv, series: reports}`.",
-            )
-        fields = series.data.fields(["file"], DATA_KEYS)
-        clock = self.definition.clock
-        records = _within(self._selected(name, series, fields), fields, clock)
-        records = _scaled(records, fields["scale"])
+    def rows(self, name: str, series: Series) -> Rows:
+        fields, clock = data_fields(name, series), self.definition.clock
+        files, options = data_files(fields, self.folder), series_options(series, fields, clock)
+        table, remarks = self.files.read(files, options, parse_selection(fields), as_one=True)
+        records = _within(list(table.records()), fields, clock)
+        records = scaled(records, fields["scale"])
         records = [record for record in records if not math.isnan(record.value)]
         if len(records) <= (series.kind == "total"):
-            raise HivfitError(
+            raise NoRowsError(
                 f"`{name}` has no rows to fit",
                 series.data.heading,
                 "Check `from` and `until`. Empty cells are left out, and a `total` needs two rows.",
             )
+        self.warnings += [f"`{name}`: {warning}" for warning in remarks.warnings]
+        self.origins[name] = Origin(
+            [path.name for path, _ in files],
+            ", ".join(filter(None, table.region.present())),
+            cited((record.source for record in records), (path.parent for path, _ in files)),
+        )
         for record in records:
             _check_sign(name, series, record)
         if series.kind == "total":
@@ -64,19 +84,6 @@ class DataReader:
         rows = Rows.of([Row(*r.period, r.value, r.lower, r.upper, r.censored) for r in records])
         _check_published_sd(name, series, rows)
         return rows
-
-    def _selected(self, name: str, series: Series, fields: Fields) -> list[Record]:
-        files = [
-            (self.folder / file.text().replace("\\", "/"), file.place)
-            for file in fields["file"].sequence()
-        ]
-        if not files:
-            raise HivfitError("`file` is empty", fields["file"].heading, "Name a CSV file.")
-        holds_counts = not isinstance(series.noise, GaussianNoise) and "scale" not in fields
-        options = parse_options(fields, self.definition.clock, holds_counts)
-        table, remarks = self.files.read(files, options, parse_selection(fields), as_one=True)
-        self.warnings += [f"`{name}`: {warning}" for warning in remarks.warnings]
-        return list(table.records())
 
     def _from_start(self, name: str, series: Series, record: Record) -> Record:
         start, period = self.definition.start, record.period
@@ -107,6 +114,27 @@ class DataReader:
             )
 
 
+def data_fields(name: str, series: Series) -> Fields:
+    if not series.data.is_mapping:
+        raise HivfitError(
+            f"`{name}` does not say where its data are",
+            series.data.heading,
+            "Write `data: {file: cases.csv, series: reports}`.",
+        )
+    return series.data.fields(["file"], DATA_KEYS)
+
+
+def data_files(fields: Fields, folder: Path) -> list[tuple[Path, Place]]:
+    if not (files := fields["file"].sequence()):
+        raise HivfitError("`file` is empty", fields["file"].heading, "Name a CSV file.")
+    return [(folder / file.text().replace("\\", "/"), file.place) for file in files]
+
+
+def series_options(series: Series, fields: Fields, clock: Clock) -> Options:
+    holds_counts = not isinstance(series.noise, GaussianNoise) and "scale" not in fields
+    return parse_options(fields, clock, holds_counts)
+
+
 def _within(records: list[Record], fields: Fields, clock: Clock) -> list[Record]:
     def beginning(period: Period) -> float:
         return period.start if clock == "calendar" else period.end
@@ -120,17 +148,17 @@ def _within(records: list[Record], fields: Fields, clock: Clock) -> list[Record]
     return records
 
 
-def _scaled(records: list[Record], entry: Entry) -> list[Record]:
+def scaled(records: list[Record], entry: Entry) -> list[Record]:
     if entry.value is None:
         return records
     if (scale := Scope({}, {}).number(entry.formula())) <= 0:
         raise HivfitError(f"`scale` is {scale:g}", entry.place, "It must be above zero.")
 
-    def scaled(number: float) -> float:
+    def times(number: float) -> float:
         return float(f"{number * scale:.15g}")  # so that 1.1 thousand is a whole number
 
     return [
-        replace(r, value=scaled(r.value), lower=scaled(r.lower), upper=scaled(r.upper))
+        replace(r, value=times(r.value), lower=times(r.lower), upper=times(r.upper))
         for r in records
     ]
 

@@ -11,16 +11,16 @@ compartments:
   Id: {value: 3500, about: Adults with HIV, symbol: I_d}
 infected: [Ia, Id]
 parameters:
-  beta1: {value: 0.02, about: Birth rate of susceptible adults, symbol: β₁}
-  beta2: {value: 0.02, about: Birth rate of adults with HIV, symbol: β₂}
-  xi: {value: 0.25, about: Share of their babies who have HIV, symbol: ξ}
-  eta1: {value: 1 / 15, about: Rate at which susceptible children grow up, symbol: η₁}
-  eta2: {value: 1 / 15, about: Rate at which children with HIV grow up, symbol: η₂}
-  mu: {value: 0.002, about: Natural death rate of children, symbol: μ}
-  alpha: {value: 0.012, about: Natural death rate of adults, symbol: α}
-  gamma: {value: 0.09, about: Death rate from HIV, symbol: γ}
-  v: {value: 0.095, about: Transmission rate between adults, symbol: v}
-  m: {value: 1e-9, about: Loss to crowding for each pair of people, symbol: m}
+  beta1: {value: 0.02, about: Birth rate of susceptible adults, symbol: β₁, unit: per year}
+  beta2: {value: 0.02, about: Birth rate of adults with HIV, symbol: β₂, unit: per year}
+  xi: {value: 0.25, about: Share of their babies who have HIV, symbol: ξ, unit: share}
+  eta1: {value: 1 / 15, about: Rate at which susceptible children grow up, symbol: η₁, unit: per year}
+  eta2: {value: 1 / 15, about: Rate at which children with HIV grow up, symbol: η₂, unit: per year}
+  mu: {value: 0.002, about: Natural death rate of children, symbol: μ, unit: per year}
+  alpha: {value: 0.012, about: Natural death rate of adults, symbol: α, unit: per year}
+  gamma: {value: 0.09, about: Death rate from HIV, symbol: γ, unit: per year}
+  v: {value: 0.095, about: Transmission rate between adults, symbol: v, unit: per year}
+  m: {value: 1e-9, about: Loss to crowding for each pair of people, symbol: m, unit: per person per year}
 define:
   N: {value: Sa + Sd + Ia + Id, about: Everyone, symbol: N}
   R_vertical:

@@ -11,15 +11,15 @@ compartments:
   A: {value: 3716, about: With AIDS, symbol: A}
 infected: [I, T, A]
 parameters:
-  mu: {value: 1 / 67.39, about: Natural death rate, symbol: μ}
-  Lambda: {value: 229.8e6 * mu, about: People born a year, symbol: Λ}
-  beta: {value: 0.3465 / 229.8e6, about: Transmission rate for each pair of people, symbol: β}
-  alpha: {value: 0.2351, about: Rate of education, symbol: α}
-  epsilon: {value: 0.3, about: "Risk of the educated, relative to the others", symbol: ε}
-  Gamma: {value: 0.00036523, about: Rate of starting ART, symbol: Γ}
-  gamma: {value: 0.1882, about: Rate of progression to AIDS when untreated, symbol: γ}
-  sigma: {value: 0.0059, about: Rate of progression to AIDS on ART, symbol: σ}
-  delta: {value: 0.7012, about: Death rate from AIDS, symbol: δ}
+  mu: {value: 1 / 67.39, about: Natural death rate, symbol: μ, unit: per year}
+  Lambda: {value: 229.8e6 * mu, about: People born a year, symbol: Λ, unit: people per year}
+  beta: {value: 0.3465 / 229.8e6, about: Transmission rate for each pair of people, symbol: β, unit: per person per year}
+  alpha: {value: 0.2351, about: Rate of education, symbol: α, unit: per year}
+  epsilon: {value: 0.3, about: "Risk of the educated, relative to the others", symbol: ε, unit: ratio}
+  Gamma: {value: 0.00036523, about: Rate of starting ART, symbol: Γ, unit: per year}
+  gamma: {value: 0.1882, about: Rate of progression to AIDS when untreated, symbol: γ, unit: per year}
+  sigma: {value: 0.0059, about: Rate of progression to AIDS on ART, symbol: σ, unit: per year}
+  delta: {value: 0.7012, about: Death rate from AIDS, symbol: δ, unit: per year}
 flows:
   birth: {to: S, rate: Lambda, about: Births}
   education: {from: S, to: Se, rate: alpha * S, about: People being educated}

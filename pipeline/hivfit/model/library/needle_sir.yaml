@@ -13,15 +13,15 @@ compartments:
   Iv: {value: 2, about: Contaminated needles, symbol: I_v}
 infected: [Ih, Iv]
 parameters:
-  b: {value: 1, about: Rate of contact between people and needles, symbol: b}
-  ph: {value: 0.01, about: Chance that a contaminated needle infects, symbol: p_h}
-  pv: {value: 0.5, about: Chance that a person with HIV contaminates a needle, symbol: p_v}
-  rho: {value: 0.0333, about: Rate of entering treatment, symbol: ρ}
-  eta: {value: 0.3333, about: Rate of sterilising needles, symbol: η}
-  mu_h: {value: 3.92e-5, about: Rate at which people die and are replaced, symbol: μ_h}
-  mu_v: {value: 0.0111, about: Rate at which needles are replaced, symbol: μ_v}
-  Nh: {value: 15000, about: People who inject drugs, symbol: N_h}
-  Nv: {value: 5500, about: Needles in use, symbol: N_v}
+  b: {value: 1, about: Rate of contact between people and needles, symbol: b, unit: per day}
+  ph: {value: 0.01, about: Chance that a contaminated needle infects, symbol: p_h, unit: chance}
+  pv: {value: 0.5, about: Chance that a person with HIV contaminates a needle, symbol: p_v, unit: chance}
+  rho: {value: 0.0333, about: Rate of entering treatment, symbol: ρ, unit: per day}
+  eta: {value: 0.3333, about: Rate of sterilising needles, symbol: η, unit: per day}
+  mu_h: {value: 3.92e-5, about: Rate at which people die and are replaced, symbol: μ_h, unit: per day}
+  mu_v: {value: 0.0111, about: Rate at which needles are replaced, symbol: μ_v, unit: per day}
+  Nh: {value: 15000, about: People who inject drugs, symbol: N_h, unit: people}
+  Nv: {value: 5500, about: Needles in use, symbol: N_v, unit: needles}
 flows:
   entry: {to: Sh, rate: mu_h * Nh, about: People who begin to inject}
   infection: {from: Sh, to: Ih, rate: b * ph * Sh * Iv / Nh, infects: true, about: Infections}

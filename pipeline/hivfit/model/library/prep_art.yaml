@@ -14,21 +14,21 @@ compartments:
   C: {value: 90, about: "On ART, with the virus suppressed", symbol: C}
 infected: [E, I, A, T, C]
 parameters:
-  Lambda: {value: 2.6, about: Entry into the population, symbol: Λ}
-  mu: {value: 0.00208, about: Natural death rate, symbol: μ}
-  beta: {value: 0.0001, about: Transmission rate, symbol: β}
-  eta1: {value: 0.3, about: Relative infectiousness with AIDS, symbol: η₁}
-  eta2: {value: 0.2, about: Relative infectiousness on ART, symbol: η₂}
-  eta3: {value: 0.1, about: Relative infectiousness when suppressed, symbol: η₃}
-  zeta: {value: 0.9, about: Efficacy of PrEP, symbol: ζ}
-  varphi: {value: 0.5, about: Rate of starting PrEP, symbol: φ}
-  kappa: {value: 0.0416, about: Rate of becoming infectious, symbol: κ}
-  tau: {value: 0.5, about: Rate of starting ART, symbol: τ}
-  gamma: {value: 0.033, about: Rate of progression to AIDS when untreated, symbol: γ}
-  phi: {value: 0.052, about: Rate of progression to AIDS on ART, symbol: ϕ}
-  theta: {value: 0.0005, about: Rate of suppression on ART, symbol: θ}
-  sigma: {value: 0.01, about: Death rate from untreated HIV before AIDS, symbol: σ}
-  delta: {value: 0.0391, about: Death rate from AIDS, symbol: δ}
+  Lambda: {value: 2.6, about: Entry into the population, symbol: Λ, unit: thousands per month}
+  mu: {value: 0.00208, about: Natural death rate, symbol: μ, unit: per month}
+  beta: {value: 0.0001, about: Transmission rate, symbol: β, unit: per thousand per month}
+  eta1: {value: 0.3, about: Relative infectiousness with AIDS, symbol: η₁, unit: ratio}
+  eta2: {value: 0.2, about: Relative infectiousness on ART, symbol: η₂, unit: ratio}
+  eta3: {value: 0.1, about: Relative infectiousness when suppressed, symbol: η₃, unit: ratio}
+  zeta: {value: 0.9, about: Efficacy of PrEP, symbol: ζ, unit: share}
+  varphi: {value: 0.5, about: Rate of starting PrEP, symbol: φ, unit: per month}
+  kappa: {value: 0.0416, about: Rate of becoming infectious, symbol: κ, unit: per month}
+  tau: {value: 0.5, about: Rate of starting ART, symbol: τ, unit: per month}
+  gamma: {value: 0.033, about: Rate of progression to AIDS when untreated, symbol: γ, unit: per month}
+  phi: {value: 0.052, about: Rate of progression to AIDS on ART, symbol: ϕ, unit: per month}
+  theta: {value: 0.0005, about: Rate of suppression on ART, symbol: θ, unit: per month}
+  sigma: {value: 0.01, about: Death rate from untreated HIV before AIDS, symbol: σ, unit: per month}
+  delta: {value: 0.0391, about: Death rate from AIDS, symbol: δ, unit: per month}
 define:
   f: {value: beta * (I + eta1 * A + eta2 * T + eta3 * C), about: Force of infection, symbol: f}
 flows:

@@ -12,13 +12,13 @@ compartments:
   Ab: {value: 0.134, about: With AIDS in city b, symbol: A_b}
 infected: [Ia, Aa, Ib, Ab]
 parameters:
-  b: {value: 28.56, about: People born a day in each city, symbol: b}
-  d: {value: 0.00021, about: Natural death rate, symbol: d}
-  beta: {value: 0.000113, about: Transmission rate for each pair of people in a city, symbol: β}
-  alpha: {value: 0.002, about: Rate of moving to the other city, symbol: α}
-  gamma: {value: 0.000113, about: Transmission on the way between the cities, symbol: γ}
-  theta: {value: 0.435, about: Rate of progression to AIDS, symbol: θ}
-  nu: {value: 0.253, about: Death rate with AIDS, symbol: ν}
+  b: {value: 28.56, about: People born a day in each city, symbol: b, unit: people per day}
+  d: {value: 0.00021, about: Natural death rate, symbol: d, unit: per day}
+  beta: {value: 0.000113, about: Transmission rate for each pair of people in a city, symbol: β, unit: per person per day}
+  alpha: {value: 0.002, about: Rate of moving to the other city, symbol: α, unit: per day}
+  gamma: {value: 0.000113, about: Transmission on the way between the cities, symbol: γ, unit: per person}
+  theta: {value: 0.435, about: Rate of progression to AIDS, symbol: θ, unit: per day}
+  nu: {value: 0.253, about: Death rate with AIDS, symbol: ν, unit: per day}
 flows:
   birth_a: {to: Sa, rate: b, about: Births in a}
   birth_b: {to: Sb, rate: b, about: Births in b}

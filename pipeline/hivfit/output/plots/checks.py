@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from hivfit.analysis.periods import counted_length
 from hivfit.inference.profiles import CUT
 from hivfit.language.errors import shortened
 from hivfit.output.plots.series import (
-    counted_length,
     draw_rows,
     finish_panel,
     positions,
-    unit_label,
 )
 from hivfit.output.plots.style import (
     BLUE,
@@ -27,72 +26,89 @@ from hivfit.output.plots.style import (
     Page,
     Plot,
     legend_below,
+    on_log_scale,
     panels,
     plain_ticks,
 )
+from hivfit.output.translation import retold, say
+from hivfit.output.wording import exact, percent, span
 from hivfit.output.wording import figure as rounded
-from hivfit.output.wording import percent
 
 LINE: dict[str, Any] = {"color": "black", "linewidth": 0.8, "linestyle": ":"}
 
 
-def predictive_plot(page: Page, checks: dict[str, Any], labels: dict[str, str]) -> Plot:
+def predictive_plot(page: Page, checks: dict[str, Any]) -> Plot:
     figure, all_axes = panels(len(checks["series"]), 2, 5.2, 3.0, LABELLED)
     for axes, (name, own) in zip(all_axes, checks["series"].items(), strict=True):
-        rows, length = page.study.observations[name], counted_length(page, name)
+        rows, length = page.study.observations[name], counted_length(page.study, name)
         x, scale = positions(rows.start, rows.end, length)
-        for key, colour, width in (("prior", GREY, 5), ("posterior", BLUE, 3)):
+        for key, colour, width, label in (
+            ("prior", GREY, 5, say("95% under the prior")),
+            ("posterior", BLUE, 3, say("95% under the posterior")),
+        ):
             lower, upper = (
                 np.array(own[f"{key}_predictive"][q], float) * scale for q in ("0.025", "0.975")
             )
-            axes.vlines(x, lower, upper, colour, lw=width, alpha=0.4, label=f"95% under the {key}")
+            axes.vlines(x, lower, upper, colour, lw=width, alpha=0.4, label=label)
         drawn = draw_rows(axes, rows, length)
-        axes.set_ylabel(unit_label(page, length))
+        axes.set_ylabel(page.words.series_unit(name, length))
         if drawn.min() > 0 and axes.get_ylim()[1] > 5 * drawn.max():
             top = min(axes.get_ylim()[1], 300 * drawn.max())
             axes.set(
                 yscale="log",
                 ylim=(drawn.min() / 30, top),
-                ylabel=f"{axes.get_ylabel()} (log scale)",
+                ylabel=on_log_scale(axes.get_ylabel()),
             )
-        _finish_at_the_data(page, axes, labels.get(name) or name)
+        _finish_at_the_data(page, axes, page.words.label(name))
     legend_below(figure)
     return page.finish(
         figure,
         "predictive",
-        "Predictions before and after seeing the data",
-        "The grey ranges should hold the data, or the priors and the model rule them out. The blue "
-        "ones should hold about 19 rows in 20.",
+        say("Predictions before and after seeing the data"),
+        say(
+            "The grey ranges should hold the data, or the priors and the model rule them out. The blue "
+            "ones should hold about 19 rows in 20."
+        ),
     )
 
 
-def residual_plot(page: Page, checks: dict[str, Any], labels: dict[str, str]) -> Plot:
+def residual_plot(page: Page, checks: dict[str, Any]) -> Plot:
     figure, all_axes = panels(2 * len(checks["series"]), 2, 5.2, 2.2, LABELLED)
     for left, right, (name, own) in zip(
         all_axes[::2], all_axes[1::2], checks["series"].items(), strict=True
     ):
         rows = page.study.observations[name]
-        x, _ = positions(rows.start, rows.end, counted_length(page, name))
+        x, _ = positions(rows.start, rows.end, counted_length(page.study, name))
         left.axhspan(-2, 2, color=PALE)
         left.axhline(0, **LINE)
         left.plot(x, np.array(own["residuals"], float), "o", color=BLUE, ms=3.5, clip_on=False)
-        left.set_ylabel("Residual (sd)")
-        _finish_at_the_data(page, left, labels.get(name) or name)
+        left.set_ylabel(say("Residual (sd)"))
+        _finish_at_the_data(page, left, page.words.label(name))
         correlations, chance = np.array(own["autocorrelation"], float), 2 / np.sqrt(len(rows))
         right.axhspan(-chance, chance, color=PALE)
         right.axhline(0, **LINE)
         right.bar(lags := np.arange(1, len(correlations) + 1), correlations, 0.4, color=BLUE)
         right.set(
-            xlim=(0.3, 10.7), ylim=(-1, 1), xticks=lags, xlabel="Rows apart", ylabel="Correlation"
+            xlim=(0.3, 10.7),
+            ylim=(-1, 1),
+            xticks=lags,
+            xlabel=say("Rows apart"),
+            ylabel=say("Correlation"),
         )
-        inside = f"{percent(own['coverage']['90'])} of {len(rows)} rows in the 90% interval"
+        inside = say(
+            "{share} of {n} rows in the 90% interval",
+            share=percent(own["coverage"]["90"]),
+            n=len(rows),
+        )
         right.set_title(inside, loc="left")
     return page.finish(
         figure,
         "residuals",
-        "Residuals and their autocorrelation",
-        "If the model is right, most lie in the shaded bands, with no runs on one side. Any "
-        "correlation that the noise allows for has been taken out.",
+        say("Residuals and their autocorrelation"),
+        say(
+            "If the model is right, most lie in the shaded bands, with no runs on one side. Any "
+            "correlation that the noise allows for has been taken out."
+        ),
     )
 
 
@@ -102,40 +118,43 @@ def profile_plot(page: Page, checks: dict[str, Any]) -> Plot | None:
     figure, all_axes = panels(len(profiles), 4 if len(profiles) > 6 else 3, 2.9, 2.2)
     for axes, (name, own) in zip(all_axes, profiles.items(), strict=True):
         values, rise = np.array(own["values"], float), np.array(own["rise"], float)
-        axes.plot(values, rise, ".-", color=BLUE, label="Profile")
-        axes.axhline(CUT, label="95% cut", **LINE)
+        axes.plot(values, rise, ".-", color=BLUE, label=say("Profile"))
+        axes.axhline(CUT, label=say("95% cut"), **LINE)
         ends = [own["lower"], own["upper"]]
         shown = [values[i] if end is None else end for i, end in zip((0, -1), ends, strict=True)]
-        axes.plot(shown, [CUT, CUT], color=ORANGE, label="95% interval")
+        axes.plot(shown, [CUT, CUT], color=ORANGE, label=say("95% interval"))
         for place, end, arrow in zip(shown, ends, "<>", strict=True):
             style = (
                 {"marker": "|", "ms": 9}
                 if end is not None
-                else {"marker": arrow, "label": "Open end"}
+                else {"marker": arrow, "label": say("Open end")}
             )
             axes.plot([place], [CUT], color=ORANGE, linestyle="", **style)
-        words = " to ".join("open" if end is None else rounded(end) for end in ends)
+        words = span(*(say("open") if end is None else rounded(end) for end in ends))
         axes.set_title(f"{shortened(name, 28)}\n{words}")
         is_log = values.min() > 0 and values.max() > 12 * values.min()
         axes.set(xscale="log" if is_log else "linear", ylim=(-0.3, 2 * CUT), yticks=[0, 2, 4, 6])
+        axes.set_xlabel(shortened(page.words.unit(name), 30))
         plain_ticks(axes.xaxis, 3)
-    figure.supylabel("Rise in −2 log likelihood", fontsize=10)
+    figure.supylabel(say("Rise in −2 log likelihood"), fontsize=10)
     legend_below(figure)
     return page.finish(
         figure,
         "profiles",
-        "Profile likelihoods",
-        "The best fit that the data allow at each value, without the priors. An open end means "
-        "that the data set no limit there, as far as the prior reaches.",
+        say("Profile likelihoods"),
+        say(
+            "The best fit that the data allow at each value, without the priors. An open end means "
+            "that the data set no limit there, as far as the prior reaches."
+        ),
     )
 
 
-def backtest_plot(page: Page, backtest: dict[str, Any], labels: dict[str, str]) -> Plot:
+def backtest_plot(page: Page, backtest: dict[str, Any]) -> Plot:
     figure, all_axes = panels(len(backtest["series"]), 2, 5.2, 3.2, LABELLED)
     origins = [own["origin"] for own in backtest["origins"]]
     colours = dict(zip(origins, cycle((BLUE, ORANGE, GREEN, PINK))))
     for axes, (name, own) in zip(all_axes, backtest["series"].items(), strict=True):
-        length = counted_length(page, name)
+        length = counted_length(page.study, name)
         forecasts = (row for row in backtest["forecasts"] if row["series"] == name)
         for origin, group in groupby(forecasts, lambda row: row["origin"]):
             rows = list(group)
@@ -146,24 +165,35 @@ def backtest_plot(page: Page, backtest: dict[str, Any], labels: dict[str, str]) 
                 for q in ("0.05", "0.5", "0.95")
             )
             axes.fill_between(x, lower, upper, color=colours[origin], alpha=0.18, linewidth=0.5)
-            axes.plot(x, median, color=colours[origin], label=f"From {origin:g}")
+            axes.plot(
+                x, median, color=colours[origin], label=say("From {origin}", origin=exact(origin))
+            )
         highest = draw_rows(axes, page.study.observations[name], length).max()
-        axes.set(ylim=(0, min(axes.get_ylim()[1], 3 * highest)), ylabel=unit_label(page, length))
+        axes.set(
+            ylim=(0, min(axes.get_ylim()[1], 3 * highest)),
+            ylabel=page.words.series_unit(name, length),
+        )
         scores = {key: rounded(score, 2) for key, score in own["relative_wis"].items()}
-        text = (
-            f"{'Loses' if own['loses'] else 'Wins'}: score {scores['flat']} of flat, "
-            f"{scores['drift']} of drift\n{percent(own['coverage90'])} in the 90% interval"
+        text = say(
+            "{outcome}: score {flat} of flat, {drift} of drift\n{share} in the 90% interval",
+            outcome=say("Loses") if own["loses"] else say("Wins"),
+            share=percent(own["coverage90"]),
+            **scores,
         )
         colour = RED if own["loses"] else "black"
         axes.text(0.02, 0.97, text, color=colour, va="top", transform=axes.transAxes)
-        _finish_at_the_data(page, axes, labels.get(name) or name)
+        _finish_at_the_data(page, axes, page.words.label(name))
     legend_below(figure)
     return page.finish(
         figure,
         "backtest",
-        "Forecasts from past origins",
-        "Medians and 90% intervals, from fits that saw nothing after the origin. A score is "
-        "relative to a random walk's, and under 1 is better. " + backtest["verdict"],
+        say("Forecasts from past origins"),
+        say(
+            "Medians and 90% intervals, from fits that saw nothing after the origin. A score is "
+            "relative to a random walk's, and under 1 is better."
+        )
+        + " "
+        + retold(backtest["verdict"]),
     )
 
 

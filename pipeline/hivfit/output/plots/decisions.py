@@ -14,10 +14,12 @@ from hivfit.output.plots.style import (
     Page,
     Plot,
     legend_below,
+    on_log_scale,
     panels,
     plain_ticks,
 )
-from hivfit.output.wording import moment, percent, with_interval
+from hivfit.output.translation import retold, say
+from hivfit.output.wording import exact, moment, percent, span, with_interval
 
 
 def needed_plot(page: Page, found: dict[str, Any]) -> Plot | None:
@@ -31,16 +33,20 @@ def needed_plot(page: Page, found: dict[str, Any]) -> Plot | None:
         low, high = np.quantile(own["draws"], [0.005, 0.995]) * [0.98, 1.02]
         counts, edges = np.histogram(own["draws"], np.geomspace(low, high, 25))
         axes.stairs(counts, edges, fill=True, color=BLUE, alpha=0.6)
-        axes.axvline(1, color="black", linestyle=":", label="As it is")
-        axes.set(xscale="log", xlabel=f"Factor on {name} (log scale)", ylabel="Draws")
+        axes.axvline(1, color="black", linestyle=":", label=say("As it is"))
+        axes.set(xscale="log", xlabel=on_log_scale(_factor(name)), ylabel=say("Draws"))
         share = percent(1 - own["p_no_threshold"])
-        axes.set_title(f"{with_interval(own)}, in {share} of the draws", loc="left")
+        axes.set_title(
+            say("{value}, in {share} of the draws", value=with_interval(own), share=share),
+            loc="left",
+        )
         plain_ticks(axes.xaxis, 7)
     legend_below(figure)
-    caption = (
-        f"With the rates of {_when(page, found)}. Draws in which no factor gives 1 are left out."
+    caption = say(
+        "With the rates of {when}. Draws in which no factor gives 1 are left out.",
+        when=_when(page, found),
     )
-    return page.finish(figure, "what_it_takes", "The change at which R0 is 1", caption)
+    return page.finish(figure, "what_it_takes", say("The change at which R0 is 1"), caption)
 
 
 def map_plot(page: Page, found: dict[str, Any]) -> Plot | None:
@@ -50,18 +56,20 @@ def map_plot(page: Page, found: dict[str, Any]) -> Plot | None:
     grid = np.array(chances["p_below_1"], float)
     levels = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0001]
     filled = axes.contourf(*chances["factors"], grid, levels, cmap="cividis")
-    figure.colorbar(filled, label="Chance that R0 < 1", format="{x:.0%}")
+    figure.colorbar(filled, label=say("Chance that R0 < 1"), format="{x:.0%}")
     limits = axes.get_xlim(), axes.get_ylim()
-    axes.plot(1, 1, "o", color="white", mec="black", ms=8, label="As it is")
+    axes.plot(1, 1, "o", color="white", mec="black", ms=8, label=say("As it is"))
     for axis, name, is_log in zip("xy", chances["names"], chances["is_log"], strict=True):
-        label = f"Factor on {name}" + " (log scale)" * is_log
+        label = on_log_scale(_factor(name)) if is_log else _factor(name)
         axes.set(**{f"{axis}scale": "log" if is_log else "linear", f"{axis}label": label})
     axes.set(xlim=limits[0], ylim=limits[1])
     plain_ticks(axes.xaxis, 7)
     plain_ticks(axes.yaxis, 7)
     legend_below(figure)
-    caption = f"With the rates of {_when(page, found)}, and both factors lasting for ever."
-    return page.finish(figure, "map", "The chance that R0 is below 1", caption)
+    caption = say(
+        "With the rates of {when}, and both factors lasting for ever.", when=_when(page, found)
+    )
+    return page.finish(figure, "map", say("The chance that R0 is below 1"), caption)
 
 
 def elasticity_plot(page: Page, found: dict[str, Any]) -> Plot | None:
@@ -72,9 +80,11 @@ def elasticity_plot(page: Page, found: dict[str, Any]) -> Plot | None:
     names = _tornado(axes, {name: own["median"] for name, own in known.items()})
     lower, upper = ([known[name][end] for name in names] for end in ("lower", "upper"))
     axes.hlines(range(len(names)), lower, upper, color="black", linewidth=1)
-    axes.set_xlabel("Change in R0, in %, for a rise of 1%")
-    caption = f"Posterior medians and 95% intervals, with the rates of {_when(page, found)}."
-    return page.finish(figure, "elasticities", "Elasticities of R0", caption)
+    axes.set_xlabel(say("Change in R0, in %, for a rise of 1%"))
+    caption = say(
+        "Posterior medians and 95% intervals, with the rates of {when}.", when=_when(page, found)
+    )
+    return page.finish(figure, "elasticities", say("Elasticities of R0"), caption)
 
 
 def indices_plot(page: Page, found: dict[str, Any]) -> Plot | None:
@@ -85,49 +95,65 @@ def indices_plot(page: Page, found: dict[str, Any]) -> Plot | None:
         all_axes[::2], all_axes[1::2], outputs.items(), strict=True
     ):
         _tornado(left, own["prcc"])
-        left.set(xlim=(-1, 1), xlabel="Partial rank correlation (PRCC)")
-        names = _tornado(right, own["total_order"], "Sobol, total")
+        left.set(xlim=(-1, 1), xlabel=say("Partial rank correlation (PRCC)"))
+        names = _tornado(right, own["total_order"], say("Sobol, total"))
         right.plot(
             [own["first_order"][n] for n in names],
             range(len(names)),
             "kd",
             ms=4,
-            label="Sobol, alone",
+            label=say("Sobol, alone"),
         )
-        right.set_xlabel("Share of the variance")
+        right.set_xlabel(say("Share of the variance"))
         for axes in (left, right):
-            axes.set_title(output, loc="left")
+            axes.set_title(retold(output), loc="left")
     legend_below(figure)
     ranges = "; ".join(
-        f"{name} {low:g} to {high:g}" for name, (low, high) in found["ranges"].items()
+        f"{name} {span(exact(low), exact(high))}" for name, (low, high) in found["ranges"].items()
     )
-    caption = f"Factors on the posterior's central draw vary independently and uniformly: {ranges}."
-    return page.finish(figure, "indices", "What matters most", caption)
+    caption = say(
+        "Factors on the posterior's central draw vary independently and uniformly: {ranges}.",
+        ranges=ranges,
+    )
+    return page.finish(figure, "indices", say("What matters most"), caption)
 
 
 def control_plot(page: Page, control: dict[str, Any]) -> Plot:
     figure, (left, right) = panels(2, 2, 5.2, 3.4)
     for (name, levels), colour in zip(control["schedule"].items(), cycle(COLOURS), strict=False):
-        label = f"Factor on {name}" if control["is_scale"][name] else f"Value of {name}"
+        label = _factor(name) if control["is_scale"][name] else say("Value of {name}", name=name)
         left.stairs(levels, control["edges"], baseline=None, color=colour, linewidth=2, label=label)
-    left.set(ylim=(0, None), xlabel=page.time_label, ylabel="Control")
-    left.set_title("The best schedule, at the assumed costs", loc="left")
+    left.set(ylim=(0, None), xlabel=page.words.time_label, ylabel=say("Control"))
+    left.set_title(say("The best schedule, at the assumed costs"), loc="left")
     plain_ticks(left.xaxis)
     points = sorted(control["trade_off"], key=lambda point: point["cost"])
     costs = [point["cost"] for point in points]
     lower, mean, upper = ([p["averted"][key] for p in points] for key in ("lower", "mean", "upper"))
-    right.fill_between(costs, lower, upper, color="black", alpha=0.12, lw=0, label="95% interval")
-    right.plot(costs, mean, ".-", color="black", label="Best at each cost, mean")
-    right.plot(
-        control["cost"], control["averted"]["mean"], "*", color=ORANGE, ms=13, label="This schedule"
+    right.fill_between(
+        costs, lower, upper, color="black", alpha=0.12, lw=0, label=say("95% interval")
     )
-    right.set(xlabel="Assumed cost, in units of one infection", ylabel="Infections averted")
-    right.set_title("The trade-off", loc="left")
+    right.plot(costs, mean, ".-", color="black", label=say("Best at each cost, mean"))
+    right.plot(
+        control["cost"],
+        control["averted"]["mean"],
+        "*",
+        color=ORANGE,
+        ms=13,
+        label=say("This schedule"),
+    )
+    right.set(
+        xlabel=say("Assumed cost, in units of one infection"), ylabel=say("Infections averted")
+    )
+    right.set_title(say("The trade-off"), loc="left")
     plain_ticks(right.xaxis)
     plain_ticks(right.yaxis)
     legend_below(figure)
-    caption = f"{control['costs']} Nothing later counts, so a schedule eases off at the end."
-    return page.finish(figure, "control", "Optimal control", caption)
+    caption = (
+        retold(control["costs"])
+        + " "
+        + say("Nothing later counts, so a schedule eases off at the end.")
+    )
+    return page.finish(figure, "control", say("Optimal control"), caption)
 
 
 def _tornado(axes: Axes, values: dict[str, float], label: str | None = None) -> list[str]:
@@ -139,6 +165,10 @@ def _tornado(axes: Axes, values: dict[str, float], label: str | None = None) -> 
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.axvline(0, color="black", linewidth=0.8)
     return names
+
+
+def _factor(name: str) -> str:
+    return say("Factor on {name}", name=name)
 
 
 def _when(page: Page, found: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ from hivfit.model.definition import ModelDefinition
 from hivfit.model.typesetting import latex_name, latex_rate
 from hivfit.output.plots.layout import grid_places
 from hivfit.output.plots.style import BLUE, ORANGE, Plot, Sheet
+from hivfit.output.translation import own_words, say
 
 MOST_BOXES = 30
 LONGEST_RATE = 40  # characters; a longer one is labelled with its flow's name
@@ -30,7 +31,7 @@ def diagram_plot(sheet: Sheet, model: ModelDefinition) -> Plot | None:
     for name, flow in model.flows.items():
         arrows[flow.source, flow.target].append(name)
     inner = [(names.index(a), names.index(b)) for a, b in arrows if a and b]
-    places = grid_places(len(names), np.array(inner, int).reshape(-1, 2)) @ [COLUMN, -1j * ROW]
+    places = grid_places(len(names), tuple(inner)) @ [COLUMN, -1j * ROW]
     centres = dict(zip(names, places.tolist(), strict=True))
     figure, axes = _canvas(places.real.max(), -places.imag.min())
     for name, centre in centres.items():
@@ -51,8 +52,8 @@ def diagram_plot(sheet: Sheet, model: ModelDefinition) -> Plot | None:
             box = source or target or ""
             taken[box].append(direction := _clearest(taken[box], is_leaving=bool(source)))
             _stub(axes, centres[box], direction, bool(source), label, colour)
-    caption = "Each arrow carries its flow's rate. Infections and the infected are orange."
-    return sheet.finish(figure, "diagram", "Flow diagram", caption)
+    caption = say("Each arrow carries its flow's rate. Infections and the infected are orange.")
+    return sheet.finish(figure, "diagram", say("Flow diagram"), caption)
 
 
 def _canvas(width: float, height: float) -> tuple[Figure, Axes]:
@@ -70,7 +71,9 @@ def _box(axes: Axes, model: ModelDefinition, name: str, centre: complex) -> None
     axes.add_patch(
         FancyBboxPatch(corner, BOX_WIDTH, BOX_HEIGHT, style, fc=(colour, 0.13), ec=colour)
     )
-    meaning = textwrap.fill(model.meanings.get(name, ""), 20, max_lines=2, placeholder="...")
+    meaning = textwrap.fill(
+        own_words(model.meanings.get(name, "")), 20, max_lines=2, placeholder="..."
+    )
     symbol = latex_name(shortened(name, 14), model.symbols)
     middle: dict[str, Any] = {"ha": "center", "va": "center"}
     size = 14 if len(name) < 8 else 9

@@ -1,6 +1,7 @@
 """Places a model's compartments on a grid, so that arrows are short and seldom cross."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,9 +11,10 @@ N_TRIALS, N_RESTARTS = 1200, 4
 THROUGH_A_BOX, CROSSING, BACKWARDS, SLANTING, HEIGHT = 12.0, 4.0, 1.5, 0.6, 0.5
 
 
-def grid_places(n_boxes: int, arrows: Array) -> Array:
-    """(column, row) for each box, by seeded annealing. `arrows` is rows of (from, to)."""
-    rng = np.random.default_rng(0)
+@lru_cache(maxsize=16)  # a batch draws the same model for every region
+def grid_places(n_boxes: int, links: tuple[tuple[int, int], ...]) -> Array:
+    """(column, row) for each box, by seeded annealing. Each link is (from, to)."""
+    rng, arrows = np.random.default_rng(0), np.array(links, int).reshape(-1, 2)
     shape = min(n_boxes, 2 + math.isqrt(n_boxes) + 1), 2 + math.isqrt(n_boxes)
     cells = np.indices(shape).reshape(2, -1).T
     best = math.inf, cells[:n_boxes]

@@ -20,6 +20,7 @@ from hivfit.output.plots.style import (
     plain_ticks,
 )
 from hivfit.output.result import Result
+from hivfit.output.translation import say
 
 with warnings.catch_warnings(action="ignore"):  # it imports ArviZ, if present, which prints news
     import corner
@@ -33,7 +34,7 @@ def prior_plot(page: Page, result: Result) -> Plot:
     parameters = page.study.parameters
     from_prior = parameters.named(parameters.draw(N_PRIOR_DRAWS, np.random.default_rng(0)))
     names = parameters.names[:MOST_PANELS]
-    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75, (0.4, 0.65))
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.95, (0.4, 0.85))
     for axes, name in zip(all_axes, names, strict=True):
         prior, posterior = from_prior[name], result.draws[name].to_numpy()
         ranges = _range(prior, 0.02), _range(posterior, 0.001)
@@ -41,8 +42,8 @@ def prior_plot(page: Page, result: Result) -> Plot:
         is_log = low > 0 and high > 6 * low and np.median(prior) < low + 0.35 * (high - low)
         spacing = np.geomspace if is_log else np.linspace
         for draws, ends, colour, alpha, label in (
-            (prior, (low, high), GREY, 0.35, "Prior"),
-            (posterior, ranges[1], BLUE, 0.7, "Posterior"),
+            (prior, (low, high), GREY, 0.35, say("Prior")),
+            (posterior, ranges[1], BLUE, 0.7, say("Posterior")),
         ):
             counts, edges = np.histogram(draws, spacing(*ends, 36))
             heights = counts / max(counts.max(), 1)
@@ -50,20 +51,24 @@ def prior_plot(page: Page, result: Result) -> Plot:
         axes.set(xscale="log" if is_log else "linear", xlim=(low, high), yticks=[])
         axes.spines["left"].set_visible(False)
         axes.set_title(shortened(name, 28))
+        axes.set_xlabel(shortened(page.words.unit(name), 28), labelpad=1)
         plain_ticks(axes.xaxis, 4)
     legend_below(figure)
     return page.finish(
         figure,
         "prior_posterior",
-        "Prior against posterior",
-        "Each is drawn to the same height, on a log axis where it spans a wide range. A posterior "
-        "that looks like its prior has learnt little from the data." + _left_out(page, names),
+        say("Prior against posterior"),
+        say(
+            "Each is drawn to the same height, on a log axis where it spans a wide range. A posterior "
+            "that looks like its prior has learnt little from the data."
+        )
+        + _left_out(page, names),
     )
 
 
 def trace_plot(page: Page, result: Result) -> Plot:
     names = page.study.parameters.names[:MOST_PANELS]
-    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75, (0.75, 0.65))
+    figure, all_axes = panels(len(names), 5 if len(names) > 9 else 3, 2.5, 1.75, (0.9, 0.65))
     shape = (result.posterior.sizes["chain"], int(result.posterior.attrs["walkers"]), -1)
     for axes, name in zip(all_axes, names, strict=True):
         ensembles = result.draws[name].to_numpy().reshape(shape)
@@ -72,19 +77,27 @@ def trace_plot(page: Page, result: Result) -> Plot:
         ):
             low, middle, high = np.quantile(walkers, [0.05, 0.5, 0.95], axis=0)
             axes.plot(walkers[0], color=colour, linewidth=0.5, alpha=0.35)
-            axes.plot(middle, color=colour, linewidth=1.1, label=f"Ensemble {number + 1}")
+            axes.plot(
+                middle,
+                color=colour,
+                linewidth=1.1,
+                label=say("Ensemble {number}", number=number + 1),
+            )
             axes.plot(np.column_stack([low, high]), color=colour, linewidth=0.7)
         axes.set_title(shortened(name, 28))
         if (cell := axes.get_subplotspec()) is not None and cell.is_last_row():
-            axes.set_xlabel("Kept step")
+            axes.set_xlabel(say("Kept step"))
+        axes.set_ylabel(shortened(page.words.unit(name), 22), size=8, labelpad=1)
         plain_ticks(axes.yaxis, 3)
     legend_below(figure)
     return page.finish(
         figure,
         "traces",
-        "Traces of the sampler",
-        "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker "
-        "of each, faint. The lines should be level, and the ensembles should agree."
+        say("Traces of the sampler"),
+        say(
+            "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker "
+            "of each, faint. The lines should be level, and the ensembles should agree."
+        )
         + _left_out(page, names),
     )
 
@@ -97,7 +110,7 @@ def corner_plot(page: Page, result: Result) -> Plot:
     corner.corner(
         draws,
         fig=figure,
-        labels=[shortened(name, 20) for name in names],
+        labels=[_with_unit(page, name) for name in names],
         range=[_range(column, 0.002, padding=0.08) for column in draws.T],
         bins=28,
         color=BLUE,
@@ -108,10 +121,11 @@ def corner_plot(page: Page, result: Result) -> Plot:
         fill_contours=True,
         contour_kwargs={"linewidths": 0.6},
         max_n_ticks=3,
-        labelpad=0.12 if len(names) > 3 else 0.0,
+        label_kwargs={"size": 9},
+        labelpad=0.2 if len(names) > 3 else 0.05,
         quiet=True,
     )
-    margin = 1.15 / side
+    margin = 1.35 / side
     figure.subplots_adjust(
         left=margin,
         bottom=margin,
@@ -123,9 +137,38 @@ def corner_plot(page: Page, result: Result) -> Plot:
     return page.finish(
         figure,
         "corner",
-        "Estimates in pairs",
-        "The contours hold 50% and 95% of the draws. A narrow, slanting one means that the data "
-        "know a combination better than either value." + _left_out(page, names, "most correlated"),
+        say("Estimates in pairs"),
+        say(
+            "The contours hold 50% and 95% of the draws. A narrow, slanting one means that the data "
+            "know a combination better than either value."
+        )
+        + _left_out(page, names, are_first=False),
+    )
+
+
+def correlation_plot(page: Page, result: Result) -> Plot | None:
+    """All the pairs, where the corner plot has room for only some."""
+    if len(names := page.study.parameters.names[:MOST_PANELS]) <= MOST_IN_CORNER:
+        return None
+    side = max(7.0, 0.24 * len(names) + 3.4)
+    figure = Figure((side + 0.9, side))
+    inner = side - 2.9
+    axes = figure.add_axes((1.9 / (side + 0.9), 1.9 / side, inner / (side + 0.9), inner / side))
+    correlations = result.draws[names][::5].corr("spearman").to_numpy()
+    cells = axes.imshow(correlations, cmap="RdBu", vmin=-1, vmax=1, interpolation="none")
+    labels = [shortened(name, 24) for name in names]
+    axes.set_xticks(range(len(names)), labels, rotation=90)
+    axes.set_yticks(range(len(names)), labels)
+    figure.colorbar(cells, axes.inset_axes((1.04, 0, 0.04, 1)), label=say("Rank correlation"))
+    return page.finish(
+        figure,
+        "correlations",
+        say("Correlations between the estimates"),
+        say(
+            "A strong colour marks two values that move together, or against each other, from draw to "
+            "draw."
+        )
+        + _left_out(page, names),
     )
 
 
@@ -145,6 +188,15 @@ def _range(draws: Array, tail: float, padding: float = 0.0) -> tuple[float, floa
     return low - margin, high + margin
 
 
-def _left_out(page: Page, names: list[str], which: str = "first") -> str:
-    n_all = len(page.study.parameters)
-    return f" The {len(names)} {which} of {n_all} are shown." if len(names) < n_all else ""
+def _left_out(page: Page, names: list[str], are_first: bool = True) -> str:
+    counts = {"n": len(names), "total": len(page.study.parameters)}
+    if counts["n"] == counts["total"]:
+        return ""
+    if are_first:
+        return " " + say("The first {n} of {total} are shown.", **counts)
+    return " " + say("The {n} most correlated of {total} are shown.", **counts)
+
+
+def _with_unit(page: Page, name: str) -> str:
+    unit = shortened(page.words.unit(name), 20)
+    return shortened(name, 20) + (f"\n({unit})" if unit else "")

@@ -7,8 +7,18 @@ from matplotlib.axes import Axes
 
 from hivfit.analysis.statistics import quantiles
 from hivfit.language.graph import Array
-from hivfit.output.plots.style import BLUE, ORANGE, Page, Plot, legend_below, panels, plain_ticks
+from hivfit.output.plots.style import (
+    BLUE,
+    ORANGE,
+    Page,
+    Plot,
+    legend_below,
+    on_log_scale,
+    panels,
+    plain_ticks,
+)
 from hivfit.output.result import Result
+from hivfit.output.translation import say
 from hivfit.output.wording import chance, moment, with_interval
 
 THRESHOLD: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": ":"}
@@ -22,24 +32,30 @@ def distribution_plot(page: Page, result: Result) -> Plot:
         all_axes, entries, columns[::2], columns[1::2], strict=True
     ):
         _histograms(axes, basic, effective)
-        finding = f"R0 {with_interval(entry)}; chance below 1: {chance(entry['p_below_1'])}"
+        finding = say(
+            "R0 {value}; chance below 1: {chance}",
+            value=with_interval(entry),
+            chance=chance(entry["p_below_1"]),
+        )
         when = moment(entry["t"], page.study.definition.clock)
-        finding = "R0 does not exist" if entry["median"] is None else finding
-        axes.set_title(f"At {when}\n{finding}", loc="left")
+        finding = say("R0 does not exist") if entry["median"] is None else finding
+        axes.set_title(say("At {when}", when=when) + f"\n{finding}", loc="left")
     legend_below(figure)
     return page.finish(
         figure,
         "r0",
-        "Posterior distribution of R0",
-        "Where the two differ, the population is away from its disease-free equilibrium. "
-        "Each is drawn to the same height.",
+        say("Posterior distribution of R0"),
+        say(
+            "Where the two differ, the population is away from its disease-free equilibrium. "
+            "Each is drawn to the same height."
+        ),
     )
 
 
 def _histograms(axes: Axes, basic: Array, effective: Array) -> None:
     styles: list[dict[str, Any]] = [
         {"label": "R0", "color": BLUE, "alpha": 0.5, "fill": True},
-        {"label": "Effective number", "color": ORANGE, "linewidth": 1.4},
+        {"label": say("Effective number"), "color": ORANGE, "linewidth": 1.4},
     ]
     for draws, style in zip((basic, effective), styles, strict=True):
         low, high = quantiles(draws, [0.001, 0.999])
@@ -49,8 +65,8 @@ def _histograms(axes: Axes, basic: Array, effective: Array) -> None:
                 draws, 50 if margin == 0 else 1, (low - margin, high + margin)
             )
             axes.stairs(counts / counts.max(), edges, **style)
-    axes.axvline(1, label="Threshold of 1", **THRESHOLD)
-    axes.set(xlabel="Infections from one case", ylabel="Relative density", yticks=[])
+    axes.axvline(1, label=say("Threshold of 1"), **THRESHOLD)
+    axes.set(xlabel=say("Infections from one case"), ylabel=say("Relative density"), yticks=[])
     plain_ticks(axes.xaxis, 7)
 
 
@@ -59,26 +75,29 @@ def course_plot(page: Page, result: Result) -> Plot:
     figure, (axes,) = panels(1, 1, 8.5, 3.8)
     for prefix, label, colour, line in (
         ("", "R0", BLUE, "-"),
-        ("effective_", "Effective number", ORANGE, "--"),
+        ("effective_", say("Effective number"), ORANGE, "--"),
     ):
         lower, median, upper = (table[prefix + end] for end in ("lower", "median", "upper"))
         axes.fill_between(table.t, lower, upper, color=colour, alpha=0.18, linewidth=0)
         axes.plot(table.t, median, line, color=colour, label=label)
-    axes.axhline(1, label="Threshold of 1", **THRESHOLD)
+    axes.axhline(1, label=say("Threshold of 1"), **THRESHOLD)
     medians = table[["median", "effective_median"]].stack().dropna()
     is_wide = medians.min() > 1e-3 and medians.max() > 12 * medians.min()
     if is_wide:
         axes.set_yscale("log")
     else:
         axes.set_ylim(0, None)
-    axes.set_ylabel("Infections from one case" + (" (log scale)" if is_wide else ""))
+    label = say("Infections from one case")
+    axes.set_ylabel(on_log_scale(label) if is_wide else label)
     plain_ticks(axes.yaxis, 8)
     page.shade_future(axes, float(table.t.max()), page.study.end_of_data)
     legend_below(figure)
     return page.finish(
         figure,
         "r0_over_time",
-        "R0 and the effective number over time",
-        "Medians and 95% intervals. R0 at each date is what it would be if the rates of that date "
-        "lasted for ever.",
+        say("R0 and the effective number over time"),
+        say(
+            "Medians and 95% intervals. R0 at each date is what it would be if the rates of that date "
+            "lasted for ever."
+        ),
     )

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hivfit.analysis.periods import horizon
+from hivfit.analysis.periods import counted_length, horizon
 from hivfit.language.errors import shortened
-from hivfit.output.plots.series import by_quantile, counted_length, finish_panel, unit_label
+from hivfit.output.plots.series import by_quantile, finish_panel
 from hivfit.output.plots.style import (
     BLUE,
     COLOURS,
@@ -20,12 +20,14 @@ from hivfit.output.plots.style import (
     plain_ticks,
 )
 from hivfit.output.result import Result
+from hivfit.output.translation import say
+from hivfit.output.wording import moment
 from hivfit.study.decisions import BASELINE
 
 LINES = ("--", "-", ":", "-.", "--")  # so that lines which coincide still show
 
 
-def scenario_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
+def scenario_plot(page: Page, result: Result) -> Plot:
     study = page.study
     scenarios = [name for name in result.expected.scenario.unique() if name != BASELINE]
     figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0, LABELLED)
@@ -33,7 +35,7 @@ def scenario_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
     first = max(study.definition.start, study.end_of_data - (until - study.end_of_data))
     first = first if until > study.end_of_data else study.definition.start
     for axes, name in zip(all_axes, study.observations, strict=True):
-        length = counted_length(page, name)
+        length = counted_length(page.study, name)
         usual = by_quantile(result.expected, name, length)
         axes.fill_between(
             usual.index,
@@ -42,28 +44,29 @@ def scenario_plot(page: Page, result: Result, labels: dict[str, str]) -> Plot:
             color=GREY,
             alpha=0.2,
             lw=0,
-            label="Baseline, 95%",
+            label=say("Baseline, 95%"),
         )
         highest = usual[0.5].loc[first:].max()
         for scenario, line, colour in zip(scenarios, cycle(LINES), cycle(COLOURS), strict=False):
             median = by_quantile(result.expected, name, length, scenario)[0.5]
             axes.plot(median, line, color=colour, label=shortened(scenario, 24).lstrip("_"))
             highest = max(highest, median.loc[first:].max())
-        axes.plot(usual[0.5], color="black", label="Baseline")
-        axes.set_ylabel(unit_label(page, length))
+        axes.plot(usual[0.5], color="black", label=say("Baseline"))
+        axes.set_ylabel(page.words.series_unit(name, length))
         if highest > 0 and usual[0.5].min() >= 0:
             axes.set_ylim(0, 1.3 * highest)
-        finish_panel(page, axes, labels.get(name) or name, np.inf)
+        finish_panel(page, axes, page.words.label(name), np.inf)
         axes.set_xlim(first, until)
     legend_below(figure)
-    caption = "Medians of the model's own values, without the noise of the data."
-    return page.finish(figure, "scenarios", "Scenarios", caption)
+    caption = say("Medians of the model's own values, without the noise of the data.")
+    return page.finish(figure, "scenarios", say("Scenarios"), caption)
 
 
 def averted_plot(page: Page, outcomes: dict[str, Any]) -> Plot | None:
     scenarios = {name: own["averted"] for name, own in outcomes.items() if name != BASELINE}
     if not (series := list(next(iter(scenarios.values())))):
         return None
+    until = moment(horizon(page.study), page.study.definition.clock)
     figure, all_axes = panels(len(series), 2, 5.2, 1.1 + 0.3 * len(scenarios))
     for axes, name in zip(all_axes, series, strict=True):
         lower, median, upper = (
@@ -75,8 +78,9 @@ def averted_plot(page: Page, outcomes: dict[str, Any]) -> Plot | None:
         axes.plot(median, rows, "o", color=BLUE)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_yticks(rows, [shortened(scenario, 24) for scenario in scenarios])
-        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"Averted up to {horizon(page.study):g}")
-        axes.set_title(name, loc="left")
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=say("Averted up to {until}", until=until))
+        label = say("Infections") if name == "incidence" else page.words.label(name)
+        axes.set_title(shortened(label, 45), loc="left")
         plain_ticks(axes.xaxis, 4)
-    caption = "Medians and 95% intervals of the difference from the baseline, draw by draw."
-    return page.finish(figure, "averted", "What each scenario averts", caption)
+    caption = say("Medians and 95% intervals of the difference from the baseline, draw by draw.")
+    return page.finish(figure, "averted", say("What each scenario averts"), caption)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from hivfit.analysis.periods import horizon, period_length
+from hivfit.analysis.periods import counted_length, horizon
 from hivfit.language.graph import Array
 from hivfit.output.plots.style import (
     BLUE,
@@ -17,77 +17,83 @@ from hivfit.output.plots.style import (
     Page,
     Plot,
     legend_below,
+    on_log_scale,
     panels,
     plain_ticks,
 )
 from hivfit.output.result import Result
+from hivfit.output.translation import say
 from hivfit.study.decisions import BASELINE
 from hivfit.study.rows import Rows
 
-PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 
-
-def fit_plot(page: Page, result: Result, labels: dict[str, str], losers: list[str]) -> Plot:
+def fit_plot(page: Page, result: Result, losers: list[str]) -> Plot:
     """`losers` are the series whose forecasts lost to a random walk in the backtest."""
     study = page.study
     figure, all_axes = panels(len(study.observations), 2, 5.2, 3.0, LABELLED)
     for axes, (name, rows) in zip(all_axes, study.observations.items(), strict=True):
-        length = counted_length(page, name)
+        length = counted_length(page.study, name)
         predictive, expected = (
             by_quantile(t, name, length) for t in (result.forecast, result.expected)
         )
-        _band(axes, predictive, 0.025, 0.14, "95% of observations")
-        _band(axes, predictive, 0.25, 0.25, "50% of observations")
+        _band(axes, predictive, 0.025, 0.14, say("95% of observations"))
+        _band(axes, predictive, 0.25, 0.25, say("50% of observations"))
         _medians(axes, expected[0.5], predictive[0.5], float(rows.end[-1]))
         highest = draw_rows(axes, rows, length).max()
         # A forecast can widen a hundredfold, which must not flatten the data.
         reach = np.nanmax([highest, *expected[0.5]])
         top = min(axes.get_ylim()[1], 3 * reach) if reach > 0 else None
         axes.set_ylim(0 if rows.value.min() >= 0 else None, top)
-        axes.set_ylabel(unit_label(page, length))
-        finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+        axes.set_ylabel(page.words.series_unit(name, length))
+        finish_panel(page, axes, page.words.label(name), float(rows.end[-1]))
         if name in losers:
-            caution = "In the backtest, a random walk\nforecast this series better"
+            caution = say("In the backtest, a random walk\nforecast this series better")
             axes.set_ylim(top=1.2 * axes.get_ylim()[1])
             axes.text(0.02, 0.99, caution, color=RED, va="top", transform=axes.transAxes)
     legend_below(figure)
     return page.finish(
         figure,
         "fit",
-        "Data, fit and forecast",
-        "The bands include the noise of the data. A count for a longer or shorter period than "
-        "usual is drawn as its average rate, with a line across that period; so are the steps of a "
-        "running total. A level is drawn at the end of its period.",
+        say("Data, fit and forecast"),
+        say(
+            "The bands include the noise of the data. A count for a longer or shorter period than "
+            "usual is drawn as its average rate, with a line across that period; so are the steps of a "
+            "running total. A level is drawn at the end of its period."
+        ),
     )
 
 
-def paper_plot(page: Page, result: Result, labels: dict[str, str], curves: dict[str, Any]) -> Plot:
+def paper_plot(page: Page, result: Result, curves: dict[str, Any]) -> Plot:
     figure, all_axes = panels(len(curves), 2, 5.2, 3.0, LABELLED)
     for axes, (name, rows) in zip(all_axes, page.study.observations.items(), strict=True):
-        length = counted_length(page, name)
+        length = counted_length(page.study, name)
         table = pd.DataFrame(curves[name], dtype=float).assign(
             series=name, scenario=BASELINE, quantile=0.5
         )
         theirs, ours = (by_quantile(t, name, length)[0.5] for t in (table, result.expected))
-        axes.plot(ours[ours.index <= page.study.end_of_data], color=BLUE, label="This fit, median")
-        axes.plot(theirs, color=ORANGE, linestyle="--", label="With the paper's values")
+        axes.plot(
+            ours[ours.index <= page.study.end_of_data], color=BLUE, label=say("This fit, median")
+        )
+        axes.plot(theirs, color=ORANGE, linestyle="--", label=say("With the paper's values"))
         drawn = draw_rows(axes, rows, length)
         highest, lowest = drawn.max(), drawn.min() / 3
-        axes.set_ylabel(unit_label(page, length))
+        axes.set_ylabel(page.words.series_unit(name, length))
         if lowest > 0 and not 0.05 * highest < theirs.max() < 5 * highest:
             # Low enough to show a curve that falls away, but not so low as to flatten the data.
             bottom = max(min(lowest, theirs.max() / 10), lowest / 1e3)
             axes.set(yscale="log", ylim=(bottom, 2 * np.nanmax([highest, theirs.max()])))
-            axes.set_ylabel(f"{axes.get_ylabel()} (log scale)")
-        finish_panel(page, axes, labels.get(name) or name, float(rows.end[-1]))
+            axes.set_ylabel(on_log_scale(axes.get_ylabel()))
+        finish_panel(page, axes, page.words.label(name), float(rows.end[-1]))
         axes.set_xlim(right=page.study.end_of_data)
     legend_below(figure)
     return page.finish(
         figure,
         "paper",
-        "The paper's values against the data",
-        "The model is run from the study's start with the paper's values. What only the study has, "
-        "such as the share of cases reported, is at its posterior median.",
+        say("The paper's values against the data"),
+        say(
+            "The model is run from the study's start with the paper's values. What only the study has, "
+            "such as the share of cases reported, is at its posterior median."
+        ),
     )
 
 
@@ -100,13 +106,17 @@ def derived_plot(page: Page, result: Result) -> Plot | None:
     figure, all_axes = panels(len(names), 2, 5.2, 3.0, LABELLED)
     for axes, name in zip(all_axes, names, strict=True):
         expected = by_quantile(result.expected, name, None)
-        _band(axes, expected, 0.025, 0.14, "95% interval")
-        _band(axes, expected, 0.25, 0.25, "50% interval")
-        axes.plot(expected.index, expected[0.5], color=BLUE, label="Median")
-        finish_panel(page, axes, name, page.study.end_of_data)
+        _band(axes, expected, 0.025, 0.14, say("95% interval"))
+        _band(axes, expected, 0.25, 0.25, say("50% interval"))
+        axes.plot(expected.index, expected[0.5], color=BLUE, label=say("Median"))
+        axes.set_ylabel(page.words.series_unit(name, None))
+        finish_panel(page, axes, page.words.label(name), page.study.end_of_data)
     legend_below(figure)
     return page.finish(
-        figure, "derived", "Derived quantities", "As the study file defines them under `derive`."
+        figure,
+        "derived",
+        say("Derived quantities"),
+        say("As the study file defines them under `derive`."),
     )
 
 
@@ -131,10 +141,10 @@ def _band(axes: Axes, wide: pd.DataFrame, tail: float, alpha: float, label: str)
 def _medians(axes: Axes, expected: pd.Series, predictive: pd.Series, end_of_data: float) -> None:
     """With correlated noise a forecast starts from the last row, and so not from the model."""
     fitted = expected[expected.index <= end_of_data]
-    axes.plot(fitted, color=BLUE, label="Fit, median")
+    axes.plot(fitted, color=BLUE, label=say("Fit, median"))
     if len(fitted) < len(predictive):
         joined = pd.concat([fitted.tail(1), predictive.iloc[len(fitted) :]])
-        axes.plot(joined, "--", color=BLUE, label="Forecast, median")
+        axes.plot(joined, "--", color=BLUE, label=say("Forecast, median"))
 
 
 def positions(start: Array, end: Array, length: float | None) -> tuple[Array, Array]:
@@ -152,8 +162,12 @@ def draw_rows(axes: Axes, rows: Rows, length: float | None) -> Array:
     if (is_unusual := ~np.isclose(scale, 1)).any():
         axes.hlines(y[is_unusual], rows.start[is_unusual], rows.end[is_unusual], **ink)
     if np.isfinite(rows.lower + rows.upper).any():
-        axes.vlines(x, rows.lower * scale, rows.upper * scale, label="Published bounds", **ink)
-    for side, marker, label in ((0, "o", "Data"), (-1, "v", "Below this"), (1, "^", "Above this")):
+        axes.vlines(x, rows.lower * scale, rows.upper * scale, label=say("Published bounds"), **ink)
+    for side, marker, label in (
+        (0, "o", say("Data")),
+        (-1, "v", say("Below this")),
+        (1, "^", say("Above this")),
+    ):
         if (chosen := rows.side == side).any():
             face = "white" if side else "black"
             axes.plot(
@@ -167,24 +181,6 @@ def draw_rows(axes: Axes, rows: Rows, length: float | None) -> Array:
                 clip_on=False,
             )
     return y
-
-
-def counted_length(page: Page, name: str) -> float | None:
-    is_counted = page.study.definition.series[name].is_counted
-    return period_length(page.study, name) if is_counted else None
-
-
-def unit_label(page: Page, length: float | None) -> str:
-    if length is None:
-        return "At the end of the period"
-    return f"Number per {_period_name(page, length)}"
-
-
-def _period_name(page: Page, length: float) -> str:
-    if page.study.definition.clock == "calendar":
-        return PERIOD_NAMES[round(length * 12)]
-    unit = page.study.definition.model.time_unit
-    return unit if length == 1 else f"{length:g} {unit}s"
 
 
 def finish_panel(page: Page, axes: Axes, title: str, end_of_data: float) -> None:

@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from hivfit.language.errors import shortened
+from hivfit.output.glossary import Glossary
+from hivfit.output.translation import language, say
+from hivfit.output.wording import exact
 from hivfit.study.study import Study
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -29,10 +33,13 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "savefig.dpi": 130,
+    "pdf.fonttype": 42,  # journals refuse the default Type 3
+    "pdf.compression": 3,
     "text.parse_math": False,  # so that a `$` in a title stays a `$`
 }
 ABOVE, BELOW, RIGHT = 1.1, 1.1, 0.25  # in inches: for the heading, and for the legend
 LABELLED = (1.0, 0.9)
+PDF_STAMPS = ("CreationDate", "Creator", "Producer")  # left out, so that the bytes repeat
 BANNER = "NOT CONVERGED: do not use these results"
 
 
@@ -42,6 +49,10 @@ class Plot:
     title: str
     caption: str
     png: bytes
+    pdf: bytes
+
+    def files(self, name: str | None = None) -> dict[str, bytes]:
+        return {f"{name or self.name}.png": self.png, f"{name or self.name}.pdf": self.pdf}
 
 
 @contextmanager
@@ -60,6 +71,10 @@ class Sheet:
 
     def finish(self, figure: Figure, name: str, title: str, caption: str) -> Plot:
         most_characters = int(11 * figure.get_figwidth())
+        for axes in figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if language() != "en" and type(axis.get_major_formatter()) is ScalarFormatter:
+                    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, 0)))
         heading = f"{title}\n{shortened(' '.join(self.title.split()), most_characters)}"
         style: dict[str, Any] = {"fontsize": 11}
         if not figure.get_layout_engine():
@@ -68,32 +83,33 @@ class Sheet:
             figure.suptitle(heading, **style)
         else:
             banner = {"facecolor": RED, "edgecolor": RED, "pad": 4}
-            figure.suptitle(f"{BANNER}\n{heading}", color="white", bbox=banner, **style)
-        png = io.BytesIO()
+            figure.suptitle(f"{say(BANNER)}\n{heading}", color="white", bbox=banner, **style)
+        png, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(
             png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 4}
         )
-        return Plot(name, title, caption, png.getvalue())
+        figure.set_layout_engine(None)  # it is laid out by now
+        figure.savefig(pdf, format="pdf", metadata=dict.fromkeys(PDF_STAMPS))
+        return Plot(name, title, caption, png.getvalue(), pdf.getvalue())
 
 
 @dataclass(frozen=True)
 class Page(Sheet):
     """The sheet of a study."""
 
-    study: Study
+    words: Glossary
 
     @property
-    def time_label(self) -> str:
-        definition = self.study.definition
-        return "Year" if definition.clock == "calendar" else f"Time ({definition.model.time_unit}s)"
+    def study(self) -> Study:
+        return self.words.study
 
     def shade_future(self, axes: Axes, until: float, end_of_data: float) -> None:
         axes.set_xlim(self.study.definition.start, max(until, self.study.end_of_data))
-        axes.set_xlabel(self.time_label)
+        axes.set_xlabel(self.words.time_label)
         axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
         axes.ticklabel_format(axis="x", useOffset=False)
         if until > end_of_data:
-            axes.axvspan(end_of_data, until, color=PALE, zorder=0, label="After the data")
+            axes.axvspan(end_of_data, until, color=PALE, zorder=0, label=say("After the data"))
 
 
 def panels(
@@ -120,7 +136,8 @@ def legend_below(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    n_columns = min(len(entries), int(figure.get_figwidth() / 1.7))
+    inches = 0.7 + 0.075 * np.mean([len(label) for label in entries] or [0])
+    n_columns = max(1, min(len(entries), int(figure.get_figwidth() / inches)))
     place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
     figure.legend(list(entries.values()), list(entries), loc=place, ncols=n_columns)
 
@@ -146,5 +163,9 @@ def plain_ticks(axis: Axis, n_ticks: int = 5) -> None:
 
 def _tick(value: float, largest: float) -> str:
     if largest >= 2e6 and 1e5 <= abs(value) < 1e10:
-        return f"{value / 1e6:.6g}M"
-    return f"{value:,.8g}" if largest >= 10_000 else f"{value:.7g}"
+        return say("{number}M", number=exact(value / 1e6))
+    return exact(value, ",.8g" if largest >= 10_000 else ".7g")
+
+
+def on_log_scale(label: str) -> str:
+    return say("{label} (log scale)", label=label)

@@ -1,0 +1,64 @@
+"""What a batch found, region by region: a table, a forest plot and a page."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from hivfit.batch.tasks import NoFit
+from hivfit.language.errors import HivfitError, listing
+from hivfit.language.text_file import shown
+from hivfit.output.files import write_bytes
+from hivfit.output.folder import Folder
+from hivfit.output.overview import Line, write_overview
+from hivfit.output.translation import speaking
+
+FILES = ("regions.csv", "index.html", "forest.png", "forest.pdf")
+FIGURES = ("median", "lower", "upper")
+HEADING = (
+    *("region", "status", "reason", "t", "r0", "r0_lower", "r0_upper", "p_below_1", "informed_by"),
+    *("effective", "effective_lower", "effective_upper", "cautions", "folder"),
+)
+MARKER = "stamps/regions.json"
+
+
+def claim_overview(folder: Folder) -> None:
+    if (folder.path / MARKER).exists():
+        return
+    if found := [name for name in (*FILES, "summary.json") if (folder.path / name).exists()]:
+        raise HivfitError(
+            f"`{shown(folder.path)}` is not the folder of a batch, and holds {listing(found)}",
+            hint="Choose another `--out`, so that nothing of yours is replaced.",
+        )
+    folder.write_json(MARKER, {"format": 1})
+
+
+def write_regions(
+    folder: Folder, outcomes: Mapping[str, Path | NoFit], title: str, language: str
+) -> list[Line]:
+    lines = [
+        Line(region, own.status, own.reason) if isinstance(own, NoFit) else Line.of(region, own)
+        for region, own in outcomes.items()
+    ]
+    folder.write_csv(FILES[0], HEADING, map(_row, lines))
+    with speaking(language):
+        plot = write_overview(folder.path / FILES[1], title, lines, are_regions=True)
+    for name, content in zip(FILES[2:], (plot.png, plot.pdf) if plot else (b"", b""), strict=True):
+        if content:
+            write_bytes(folder.path / name, content)
+        else:
+            with suppress(OSError):
+                (folder.path / name).unlink()
+    return lines
+
+
+def _row(line: Line) -> list[str | float]:
+    r0 = line.r0 or {}
+    cells = [
+        *(line.name, line.status, line.reason),
+        *(r0.get(key) for key in ("t", *FIGURES, "p_below_1", "informed_by")),
+        *(r0.get("effective", {}).get(key) for key in FIGURES),
+        len(line.cautions) if line.folder else None,
+        line.folder,
+    ]
+    return [math.nan if cell is None else cell for cell in cells]

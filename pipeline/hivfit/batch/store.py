@@ -1,0 +1,45 @@
+"""A region's folder: written when its files come back, and trusted only if it is whole."""
+
+from pathlib import Path, PurePosixPath
+
+from hivfit.batch.tasks import Task
+from hivfit.language.errors import HivfitError
+from hivfit.output.files import cannot_write, write_bytes
+from hivfit.output.folder import Folder
+from hivfit.stages.ownership import PLOT_FOLDERS, claim, write_plots
+from hivfit.stages.plan import STAGES
+from hivfit.stages.stamps import first_stale
+
+STAMP = "stamps/batch.json"
+
+
+def is_done(path: Path, task: Task) -> bool:
+    folder = Folder(path)
+    try:
+        stamp = folder.read_json(STAMP)
+        has_all = stamp["task"] == task.key and all((path / n).is_file() for n in stamp["files"])
+    except (HivfitError, KeyError, TypeError):
+        return False
+    return has_all and not first_stale(folder, (STAGES[n] for n in ("prepare", *task.stages)))
+
+
+def store(path: Path, task: Task, files: dict[str, bytes]) -> None:
+    if any(".." in name or ":" in name or "\\" in name or name[:1] == "/" for name in files):
+        raise HivfitError("a worker sent a file that lies outside the region's folder")
+    folder = Folder(path)
+    with folder.locked():
+        claim(folder)
+        try:
+            (path / STAMP).unlink(missing_ok=True)
+        except OSError as error:
+            raise cannot_write(path / STAMP, error) from None
+        plots: dict[str, dict[str, bytes]] = {}
+        for name, content in files.items():
+            place, *rest = PurePosixPath(name).parts
+            if place in PLOT_FOLDERS:
+                plots.setdefault(place, {})[rest[0]] = content
+            elif not name.endswith(".files.json"):  # `write_plots` keeps those records
+                write_bytes(path / name, content)
+        for place, drawn in plots.items():
+            write_plots(folder, place, drawn)
+        folder.write_json(STAMP, {"task": task.key, "files": list(files)})

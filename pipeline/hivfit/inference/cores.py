@@ -1,0 +1,12 @@
+"""How many cores a fit may use. It changes the time, and never the draws."""
+
+import os
+from contextvars import ContextVar
+
+# A batch sets this to 1, as it gives each core a region of its own.
+most_cores: ContextVar[int | None] = ContextVar("most_cores", default=None)
+
+
+def usable_cores() -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return most_cores.get() or allowed or 1
