@@ -305,18 +305,27 @@ stages:
         - pipeline/hivfit/language
         - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/typesetting.py
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
         - pipeline/hivfit/inference
         - pipeline/hivfit/analysis/periods.py
         - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/answer.py
+        - pipeline/hivfit/output/assumptions.py
+        - pipeline/hivfit/output/explorer.py
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/glossary.py
+        - pipeline/hivfit/output/locales
+        - pipeline/hivfit/output/mathml.py
         - pipeline/hivfit/output/plots
         - pipeline/hivfit/output/report.py
         - pipeline/hivfit/output/result.py
         - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/output/summary_file.py
         - pipeline/hivfit/output/templates
+        - pipeline/hivfit/output/translation.py
         - pipeline/hivfit/output/wording.py
         - pipeline/hivfit/stages/report.py
       outs:
@@ -411,10 +420,13 @@ stages:
         - pipeline/hivfit/study
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/glossary.py
+        - pipeline/hivfit/output/locales
         - pipeline/hivfit/output/plots
         - pipeline/hivfit/output/report.py
         - pipeline/hivfit/output/spec.py
         - pipeline/hivfit/output/templates
+        - pipeline/hivfit/output/translation.py
         - pipeline/hivfit/output/wording.py
         - pipeline/hivfit/stages/decisions.py
       outs:
@@ -422,6 +434,76 @@ stages:
         - fits/${item}/stamps/decisions.json
         - fits/${item}/stamps/decisions.files.json
         - fits/${item}/decisions
+
+  export:
+    foreach: ${studies}
+    do:
+      cmd: hivfit export fits/${item} --to params --out fits/exports/${item}.json
+      deps:
+        - fits/${item}/observations.csv
+        - fits/${item}/spec/fit.json
+        - fits/${item}/spec/derive.json
+        - fits/${item}/spec/forecast.json
+        - fits/${item}/spec/about.json
+        - fits/${item}/lsq.json
+        - fits/${item}/draws.csv
+        - fits/${item}/summary.json
+        - fits/${item}/report.html
+        - pipeline/hivfit/language
+        - pipeline/hivfit/model/definition.py
+        - pipeline/hivfit/model/disease_free.py
+        - pipeline/hivfit/model/equations.py
+        - pipeline/hivfit/model/next_generation.py
+        - pipeline/hivfit/model/typesetting.py
+        - pipeline/hivfit/engine
+        - pipeline/hivfit/study
+        - pipeline/hivfit/analysis/calibration.py
+        - pipeline/hivfit/analysis/levers.py
+        - pipeline/hivfit/analysis/paper_values.py
+        - pipeline/hivfit/analysis/periods.py
+        - pipeline/hivfit/analysis/replay.py
+        - pipeline/hivfit/analysis/simulation.py
+        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/output/answer.py
+        - pipeline/hivfit/output/exports
+        - pipeline/hivfit/output/files.py
+        - pipeline/hivfit/output/folder.py
+        - pipeline/hivfit/output/glossary.py
+        - pipeline/hivfit/output/locales
+        - pipeline/hivfit/output/result.py
+        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/output/summary_file.py
+        - pipeline/hivfit/output/translation.py
+        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/stages/export.py
+        - pipeline/hivfit/stages/stamps.py
+      outs:
+        - fits/exports/${item}.json
+
+  # A stage cannot depend on a list, so this follows the folder that every study exports into.
+  index:
+    cmd: hivfit index fits
+    deps:
+      - fits/exports
+      - pipeline/hivfit/language
+      - pipeline/hivfit/model/definition.py
+      - pipeline/hivfit/model/equations.py
+      - pipeline/hivfit/engine
+      - pipeline/hivfit/study
+      - pipeline/hivfit/output/files.py
+      - pipeline/hivfit/output/folder.py
+      - pipeline/hivfit/output/glossary.py
+      - pipeline/hivfit/output/locales
+      - pipeline/hivfit/output/overview.py
+      - pipeline/hivfit/output/plots
+      - pipeline/hivfit/output/report.py
+      - pipeline/hivfit/output/summary_file.py
+      - pipeline/hivfit/output/templates
+      - pipeline/hivfit/output/translation.py
+      - pipeline/hivfit/output/wording.py
+      - pipeline/hivfit/stages/index.py
+    outs:
+      - fits/index.html
 
   papers:
     cmd: hivfit papers --out fits/papers
@@ -437,9 +519,12 @@ stages:
       - pipeline/hivfit/analysis/simulation.py
       - pipeline/hivfit/output/files.py
       - pipeline/hivfit/output/folder.py
+      - pipeline/hivfit/output/glossary.py
+      - pipeline/hivfit/output/locales
       - pipeline/hivfit/output/plots
       - pipeline/hivfit/output/report.py
       - pipeline/hivfit/output/templates
+      - pipeline/hivfit/output/translation.py
       - pipeline/hivfit/output/wording.py
       - pipeline/hivfit/stages/papers.py
     outs:

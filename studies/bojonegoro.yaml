@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 title: HIV in Bojonegoro and Tuban
 about: |
   A report is a diagnosis. Bojonegoro's reports were nearly all at the AIDS stage in 2015 and nearly none in 2022, and they then doubled. More testing and more transmission would both do that, and these counts cannot tell them apart. So the recent R0 leans on the priors for both, and on the assumed nine years from infection to AIDS.
@@ -85,3 +86,17 @@ paper:
     The paper's initial state has 10,074 susceptible people in each city, and no date. Here it is put in
     2002. With its values nearly all of them are infected within weeks, and later most of those born.
   printed: {R0: 35.3823}
+
+# For the report.
+describe:
+  people: {about: Population of each district, unit: people}
+  years_to_aids: {about: Time from infection to AIDS, unit: years}
+  years_with_aids: {about: Time from AIDS to death, unit: years}
+  seed: {about: People with HIV at the start, unit: people}
+  contact: {about: Infections from one untreated person, unit: per year}
+  deaths_found: {about: Share of deaths that is reported, unit: share}
+  diagnosis: {about: Reports for each untreated person, unit: per year}
+  tuban_ratio: {about: "Tuban's reports, relative to Bojonegoro's", unit: ratio}
+  k: {about: "Steadiness of the counts: the lower, the noisier", unit: ratio}
+  people_with_hiv: {about: People with HIV in Bojonegoro, unit: people}
+  infections_a_year: {about: Infections in Bojonegoro, unit: people per year}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 title: HIV in the children and adults of Yogyakarta
 about: |
   The censuses decide the birth and death rates, though the model has no migration and one birth rate for forty years. The reports decide only how fast reports grow. Testing may explain much of that, so R0 and `R_contact` lean on the priors for testing and for survival with HIV. The model has no treatment, and its transmission never changes, so the forecast carries past growth forward. For the same reason the curve runs back to 1980, well before the first report in 1993: ignore its early years.
@@ -44,11 +45,13 @@ observe:
   children:
     about: Children, by census
     data: {file: ../data/diy_population.csv, series: children}
+    unit: people
     level: Sa + Ia
     noise: lognormal(sd_census)
   adults:
     about: Adults, by census
     data: {file: ../data/diy_population.csv, series: adults}
+    unit: people
     level: Sd + Id
     noise: lognormal(sd_census)
   hiv_reports:
@@ -95,3 +98,18 @@ paper:
     plotted curve are those that we assume in the model file, as the thesis's are lost to us.
   initial: {Sa: children_1980, Sd: adults_1980}
   printed: {R_vertical: 0.027, R_population: 114.25, R_contact: 0.93}
+
+# For the report.
+describe:
+  children_1980: {about: Children in 1980, unit: people}
+  adults_1980: {about: Adults in 1980, unit: people}
+  years_with_hiv: {about: "Time from infection to death, untreated", unit: years}
+  seed: {about: People with HIV at the start, unit: people}
+  diagnosis: {about: Reports for each untreated person, unit: per year}
+  child_ratio: {about: "A child's chance of a report, relative to an adult's", unit: ratio}
+  k: {about: "Steadiness of the counts: the lower, the noisier", unit: ratio}
+  sd_census: {about: Scatter of the censuses, unit: share}
+  people_with_hiv: {about: People with HIV, unit: people}
+  R_vertical: {unit: ratio}
+  R_population: {unit: ratio}
+  R_contact: {unit: ratio}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 title: HIV in Indonesia since 1990, with ART and PrEP
 about: |
   Infections, people with HIV and deaths are UNAIDS estimates. They are the smooth output of another model, so this fit restates those estimates and does not check them. ART, PrEP and HIV reports are programme counts. A report is a diagnosis, so reports can rise while infections fall.
@@ -87,6 +88,7 @@ observe:
   plhiv:
     about: People with HIV (UNAIDS)
     data: {file: ../data/unaids.csv, series: plhiv}
+    unit: people
     level: E + I + A + T + C
     noise: lognormal(published_sd, rho=rho)
   aids_deaths:
@@ -97,11 +99,13 @@ observe:
   on_art:
     about: People on ART (UNAIDS)
     data: {file: ../data/unaids.csv, series: on_art}
+    unit: people
     level: T + C
     noise: lognormal(sd_art, rho=0.5)
   prep_users:
     about: People on PrEP (UNAIDS)
     data: {file: ../data/unaids.csv, series: prep_users}
+    unit: people
     level: P
     # Wide, as a year's users need not all be on PrEP at its end.
     noise: lognormal(0.3)
@@ -159,3 +163,24 @@ paper:
   set: {Lambda: 2.6 * 1000, beta: 0.0001 / 1000}
   initial: {S: at_risk, P: 0, E: 0, I: seed, A: 0, T: 0, C: 0}
   printed: {R0: 0.153}
+
+# For the report.
+describe:
+  at_risk: {about: Adults at risk, unit: people}
+  seed: {about: People with HIV at the start, unit: people}
+  other_deaths: {about: Natural death rate, unit: per year}
+  progression: {about: Rate of progression to AIDS when untreated, unit: per year}
+  aids_mortality: {about: Death rate from AIDS, unit: per year}
+  contact: {about: Infections from one untreated person, unit: per year}
+  art_uptake: {about: Rate of starting ART, unit: per year}
+  diagnosis: {about: Reports for each untreated person, unit: per year}
+  prep_pilot: {about: Rate of starting PrEP in 2022 and 2023, unit: per year}
+  prep_uptake: {about: Rate of starting PrEP from 2024, unit: per year}
+  rho: {about: "Correlation of the errors of UNAIDS, a year apart", unit: ratio}
+  sd_art: {about: Scatter of the ART counts, unit: share}
+  sd_reports: {about: Scatter of the reports, unit: share}
+  share_on_art: {about: People with HIV who are on ART, unit: share}
+  transmission_a_year: {about: Infections from one untreated person, unit: per year}
+  years_untreated_to_death: {about: "Time from infection to death, untreated", unit: years}
+  Lambda: {unit: people per month}
+  beta: {unit: per person per month}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 title: HIV among people who inject drugs, with incubation
 about: |
   Four surveys, from different sites and with different designs, decide very little. They show that prevalence rose fast before 2005 and was lower in 2011. Any R0 here leans on the priors for how long people inject and share. Whether sharing fell far enough after the needle programme of 2006 is not settled, and the forecast runs nineteen years past the last survey.
@@ -67,3 +68,12 @@ paper:
     The paper's endemic case, from its own initial state put in 1995. It gives no b, so 1 is assumed. With
     these values nearly everyone is infected within months, and almost no one leaves.
   preset: endemic
+
+# For the report.
+describe:
+  sharing: {about: Contacts with a shared needle before 2006, unit: per day}
+  sharing_after: {about: Share of those contacts left from 2010, unit: share}
+  years_injecting: {about: Time spent injecting, unit: years}
+  years_to_treatment: {about: Time from infection to treatment, unit: years}
+  seed: {about: Prevalence at the start, unit: share}
+  sd: {about: Scatter of the surveys, unit: logit}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
 title: Reported HIV and AIDS in Indonesia, with constant rates
 about: |
   This fit describes the reported epidemic, which testing drives as much as transmission does. It treats each HIV report as a new infection, but a report is a diagnosis: reports doubled from 2013 to 2024, while UNAIDS estimates that new infections halved. Its R0 is therefore that of the reports, and its forecast only carries their growth forward. For transmission, see the `indonesia` study.
@@ -41,6 +42,7 @@ observe:
     # number diagnosed and alive. It is read as the latter; the wide noise is for that doubt.
     about: People reported and living with HIV (SIHA)
     data: {file: ../data/siha_2022.csv, series: odhiv_reported}
+    unit: people
     level: I + T + A
     noise: lognormal(0.2)
 
@@ -69,3 +71,10 @@ backtest: {origins: [2012, 2015, 2018, 2020]}
 paper:
   about: The paper borrows its values, and its initial state has no date. Here that state is put in 2008.
   printed: {R0: 0.6013}
+
+# For the report.
+describe:
+  contact: {about: "Infections from one person, if no one is educated", unit: per year}
+  hiv_2008: {about: People with HIV at the start, unit: people}
+  k_hiv: {about: "Steadiness of the counts: the lower, the noisier", unit: ratio}
+  k_aids: {about: "Steadiness of the counts: the lower, the noisier", unit: ratio}

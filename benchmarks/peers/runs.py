@@ -1,5 +1,7 @@
 """One run of each sampler, from the best fit and preconditioned by the curvature there."""
 
+import contextlib
+import tempfile
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -128,7 +130,9 @@ def stan_nuts(start: Start) -> Run:
         **stan_programs.data(problem.name),
     }
     # With a fixed seed, pystan would give back the draws that it has kept from an earlier run.
-    posterior = stan.build(stan_programs.program(problem.name), data)
+    # Its compiler leaves a `build` folder wherever it is run.
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        posterior = stan.build(stan_programs.program(problem.name), data)
     built = time.perf_counter()
     lengths = {"num_warmup": NUTS_WARM_UP, "num_samples": start.n_nuts_draws}
     z = posterior.sample(num_chains=1, init=[{"z": [0.0] * len(start.mode)}], **lengths)["z"].T

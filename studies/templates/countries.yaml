@@ -1,6 +1,9 @@
+# yaml-language-server: $schema=../../schemas/study.schema.json
 # For `hivfit batch`: one fit for each country in UNAIDS's estimates. Export the three tables from
 # AIDSinfo, with their bounds, and put them in data/ under the names below.
-title: HIV in {region} since 1990
+title:
+  en: HIV in {region} since 1990
+  id: HIV di {region} sejak 1990
 about: |
   The data are UNAIDS estimates, the smooth output of another model, so this fit restates them and does not check them. Where they are only limits, such as "under 500", they decide little.
   The model has one stage, and no limit to the people at risk. R0 at each date is that date's infections from one person over their rate of leaving, so it already counts treatment and prevention.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schemas/model.schema.json
 title: HIV as one stage
 about: >-
   People are infected, and die of HIV or of other causes. Treatment and prevention have no

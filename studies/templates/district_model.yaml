@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schemas/model.schema.json
 title: HIV before and after diagnosis
 about: Once people with HIV are found, most are treated, so they live longer and infect fewer.
 time_unit: year

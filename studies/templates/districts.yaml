@@ -1,6 +1,9 @@
+# yaml-language-server: $schema=../../schemas/study.schema.json
 # For `hivfit batch`: one fit for each district in a table of yearly HIV reports. Change `file` to
 # your table, and `start` to its first year.
-title: Reported HIV in {region}
+title:
+  en: Reported HIV in {region}
+  id: HIV yang dilaporkan di {region}
 about: |
   A few years of reports show how fast reports grow, and little else. More testing would raise them as more transmission does, and these counts cannot tell the two apart. So R0 leans on the priors for diagnosis and survival, and the districts' intervals overlap too much to rank them.
   Rates are constant, so a fall in testing, as in 2020 and 2021, shows only as wider noise.
@@ -29,12 +32,12 @@ estimate:
 
 describe:
   first_reports: {about: Reports at the start, unit: people per year}
-  k: {about: "Steadiness of the reports: the lower, the noisier", unit: ratio}
+  k: {about: "Steadiness of the counts: the lower, the noisier", unit: ratio}
 
 observe:
   reports:
     about: HIV reports
-    data: {file: ../../data/districts.xlsx, region: "{region}"}
+    data: {file: ../../data/districts.csv, region: "{region}"}
     count: report
     noise: negbin(k)
 

@@ -40,8 +40,8 @@ def compare_with_paper(study: Study, draws: Array) -> dict[str, Any] | None:
     point = theirs.parameters.vector({name: float(value) for name, value in medians.items()})
     draws = draws[:, spaced(draws.shape[1], MOST_DRAWS)]
     names = [*(n for n in paper.printed if n in model.definitions), *model.parameters]
-    ours = _values_at(study, [study.scope[name] for name in names], draws, t)
-    own = _values_at(theirs, [theirs.scope[name] for name in names], point, theirs.equations.start)
+    ours = values_at(study, [study.scope[name] for name in names], draws, t)
+    own = values_at(theirs, [theirs.scope[name] for name in names], point, theirs.equations.start)
     values = {
         name: {
             "paper": paper.printed.get(name, value[0]),
@@ -61,7 +61,7 @@ def compare_with_paper(study: Study, draws: Array) -> dict[str, Any] | None:
     }
 
 
-def _values_at(study: Study, nodes: list[Node], values: Array, t: float) -> Array:
+def values_at(study: Study, nodes: list[Node], values: Array, t: float) -> Array:
     states = study.solver.solve(values, np.array([t]), study.definition.tolerance).states[:, 0]
     inputs = numbered("estimated", values) | numbered("state", states) | {TIME: t}
     return Program(nodes).stacked(inputs, values.shape[1:])

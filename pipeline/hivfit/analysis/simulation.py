@@ -2,12 +2,13 @@
 
 import logging
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from hivfit.language.document import Entry
 from hivfit.language.errors import HivfitError, Place, quoted, suggestion
-from hivfit.language.graph import TIME, Array, Program
+from hivfit.language.graph import TIME, Array, Node, Program
 from hivfit.model.definition import ModelDefinition, overrides
 from hivfit.model.equations import Equations, Settings
 from hivfit.model.next_generation import NextGeneration
@@ -41,10 +42,18 @@ def basic_reproduction_number(equations: Equations) -> float | None:
 
 def simulate(equations: Equations, until: float, step: float | None) -> tuple[Array, Array]:
     """The times, and the state at each as (compartments, times)."""
+    times = even_times(until, step)
+    return times, solved(equations, times)[0]
+
+
+def solved(
+    equations: Equations, times: Array, counted: Sequence[Node] = (), time_scale: float = 1.0
+) -> tuple[Array, Array]:
+    """The states, and the integral of each counted rate since the time before."""
     from hivfit.engine.solver import FAILURES, TIGHT, Solver  # R0 alone needs no compiler
 
-    times = _times(until, step)
-    solution = Solver(equations).solve_deeply(np.empty((0, 1)), times, TIGHT.rtol)
+    solver = Solver(equations, counted, time_scale)
+    solution = solver.solve_deeply(np.empty((0, 1)), times, TIGHT.rtol)
     states = solution.states[:, :, 0]
     if not solution.solved[0]:
         reached = times[max(np.isfinite(states[0]).sum() - 1, 0)]
@@ -61,10 +70,10 @@ def simulate(equations: Equations, until: float, step: float | None) -> tuple[Ar
                 name,
                 times[is_negative.argmax()],
             )
-    return times, states
+    return states, solution.integrals[:, :, 0]
 
 
-def _times(until: float, step: float | None) -> Array:
+def even_times(until: float, step: float | None) -> Array:
     if step is None:
         step = 1.0 if 10 <= until <= 10_000 else until / 100
     for name, value in (("until", until), ("step", step)):

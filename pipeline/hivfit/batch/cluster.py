@@ -39,7 +39,7 @@ def results_of(
         if not client.nthreads():
             logger.info("The scheduler has no workers yet. Waiting for one.")
         regions = {client.submit(fit_region, task, pure=False): n for n, task in tasks.items()}
-        for future in distributed.as_completed(list(regions)):
+        for future in distributed.as_completed(list(regions), loop=client.loop):
             yield regions.pop(future), _outcome(future)
             future.release()
 
@@ -90,7 +90,6 @@ def _client(scheduler: str | None, n_workers: int) -> Iterator[Any]:
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0", "dashboard": False},
                 worker_dashboard_address=f"{LOOPBACK}:0",
-                dashboard=False,
                 memory_limit=0,
                 silence_logs=logging.CRITICAL,
                 local_directory=stack.enter_context(scratch),

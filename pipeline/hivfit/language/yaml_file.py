@@ -24,14 +24,15 @@ SYNTAX_HINT = (
 )
 
 
-def read_yaml(path: Path, named_at: Place | None = None) -> Entry:
+def read_yaml(path: Path, named_at: Place | None = None, room: int = 1) -> Entry:
+    """`room` multiplies the limits of size."""
     # Text copied from a page or a chat brings no-break spaces and code fences with it.
-    text = FENCE.sub("", read_text(path, MOST_BYTES, named_at).replace("\xa0", " "))
-    return parse_yaml(text, shown(path))
+    text = FENCE.sub("", read_text(path, room * MOST_BYTES, named_at).replace("\xa0", " "))
+    return parse_yaml(text, shown(path), room * MOST_VALUES)
 
 
-def parse_yaml(text: str, source: str) -> Entry:
-    reader = _Reader(text, source)
+def parse_yaml(text: str, source: str, most_values: int = MOST_VALUES) -> Entry:
+    reader = _Reader(text, source, most_values)
     try:
         return reader.document()
     except YAMLError as error:
@@ -46,8 +47,8 @@ def parse_yaml(text: str, source: str) -> Entry:
 
 
 class _Reader:
-    def __init__(self, text: str, source: str) -> None:
-        self._source = source
+    def __init__(self, text: str, source: str, most_values: int) -> None:
+        self._source, self._most_values = source, most_values
         self._lines = text.rstrip("\n").split("\n")
         self._events = YAML(typ="safe", pure=True).parse(text)
         self._anchors: dict[str, tuple[Entry, int]] = {}
@@ -108,9 +109,10 @@ class _Reader:
 
     def _count(self, n_values: int, place: Place) -> None:
         self._n_values += n_values
-        if self._n_values > MOST_VALUES:
+        if self._n_values > self._most_values:
             raise HivfitError(
-                f"the file holds more than {MOST_VALUES:,} values, with its aliases written out",
+                f"the file holds more than {self._most_values:,} values, with its aliases "
+                "written out",
                 place,
                 "Keep data in a table of its own.",
             )

@@ -35,7 +35,8 @@ def equations(model: ModelDefinition, symbols: Mapping[str, str]) -> list[list[M
             for name, flow in model.flows.items()
             if getattr(flow, end) == compartment
         ] or ["<mn>0</mn>"]
-        slope = f"<mfrac><mrow><mi>d</mi>{_name(compartment, symbols)}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
+        parts = (f"<mrow><mi>d</mi>{_name(name, symbols)}</mrow>" for name in (compartment, "t"))
+        slope = f"<mfrac>{''.join(parts)}</mfrac>"
         lines.append(
             [
                 f"{slope}<mo>=</mo>{terms[0].removeprefix(SIGNS['+'])}",

@@ -12,7 +12,7 @@ from hivfit.output.plots.forest import Mark, forest_plot
 from hivfit.output.plots.style import Plot, Sheet, house_style
 from hivfit.output.report import render
 from hivfit.output.summary_file import read_summary
-from hivfit.output.translation import language, say
+from hivfit.output.translation import language, own_words, say
 
 MADE_BY = b'<meta name="generator" content="hivfit">'
 
@@ -52,7 +52,7 @@ class Line:
 
     @property
     def title(self) -> str:
-        return self.titles.get(language()) or self.titles.get("", "")
+        return self.titles.get(language()) or own_words(self.titles.get("", ""))
 
     @property
     def status_text(self) -> str:
@@ -88,8 +88,8 @@ def _findings(lines: Sequence[Line], marks: list[Mark]) -> list[str]:
     below, above = sum(e["upper"] < 1 for e in entries), sum(e["lower"] > 1 for e in entries)
     sentences.append(
         say(
-            "The data alone set R0 in {data} of those that converged. It rests on both the data and the priors in "
-            "{both}, and only repeats the priors in {prior}.",
+            "The data alone set R0 in {data} of those that converged. It rests on both the data "
+            "and the priors in {both}, and only repeats the priors in {prior}.",
             **{key: sources[key] for key in ("data", "both", "prior")},
         )
     )

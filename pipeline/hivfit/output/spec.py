@@ -91,6 +91,14 @@ def fingerprint(study: Study) -> str:
     return hashlib.sha256(json_text([mathematics, rows]).encode()).hexdigest()
 
 
+def current_backtest(folder: Folder, study: Study) -> dict[str, Any] | None:
+    """The folder's backtest, if it is of this study as it now stands."""
+    if not (folder.path / "backtest.json").exists():
+        return None
+    backtest = folder.read_json("backtest.json")
+    return backtest if backtest and backtest["fingerprint"] == fingerprint(study) else None
+
+
 def read_study(folder: Folder, files: Iterable[str]) -> Study:
     """The study from those of `files` that are its parts."""
     document: dict[str, Any] = {}

@@ -49,7 +49,7 @@ def language() -> str:
 @cache
 def catalogue(name: str) -> dict[str, Any]:
     if name == "en":
-        return {"marks": {".": ".", ",": ","}, "pages": {}, "findings": {}, "models": {}}
+        return {"marks": {".": ".", ",": ","}, "pages": {}, "findings": {}, "shipped": {}}
     return tomllib.loads((LOCALES / f"{name}.toml").read_text("utf-8"))
 
 
@@ -65,7 +65,9 @@ def local_number(text: str) -> str:
 
 def own_words(text: str) -> str:
     """What a study or a model says. It stays as it is unless it has a translation."""
-    return _voice.get().study_words.get(text) or catalogue(language())["models"].get(text, text)
+    shipped = catalogue(language())["shipped"]
+    paragraphs = (shipped.get(paragraph, paragraph) for paragraph in text.split("\n"))
+    return _voice.get().study_words.get(text) or "\n".join(paragraphs)
 
 
 def retold(finding: str) -> str:

@@ -10,7 +10,7 @@ from hivfit.language.errors import HivfitError
 from hivfit.language.text_file import shown
 from hivfit.output.folder import Folder
 from hivfit.stages.plan import STAGES, stages_up_to
-from hivfit.stages.stamps import first_changed
+from hivfit.stages.stamps import check_current
 
 
 def compare_folders(paths: Sequence[Path]) -> dict[str, Any]:
@@ -23,11 +23,7 @@ def compare_folders(paths: Sequence[Path]) -> dict[str, Any]:
 
 def _candidate(folder: Folder) -> Candidate:
     series = folder.read_json("checks.json")["series"]
-    if stale := first_changed(folder, stages_up_to(STAGES["checks"])):
-        raise HivfitError(
-            f"in `{shown(folder.path)}`, the results of `{stale.name}` are out of date",
-            hint="Make them again, with `dvc repro` or `hivfit run`.",
-        )
+    check_current(folder, stages_up_to(STAGES["checks"]))
     rows = defaultdict(list)
     for row in folder.read_rows("observations.csv"):
         rows[row["series"]].append((row["start"], row["end"], row["value"], row["censored"]))

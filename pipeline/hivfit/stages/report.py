@@ -19,7 +19,7 @@ from hivfit.output.plots.series import derived_plot, fit_plot, paper_plot
 from hivfit.output.plots.style import Page, Plot, house_style
 from hivfit.output.report import render
 from hivfit.output.result import Result, read_result
-from hivfit.output.spec import ABOUT, fingerprint
+from hivfit.output.spec import ABOUT, current_backtest
 from hivfit.stages.job import Job
 from hivfit.stages.ownership import write_plots
 
@@ -28,7 +28,7 @@ def run(job: Job) -> None:
     folder, study = job.folder, job.study
     result, backtest, words = (
         read_result(folder),
-        _backtest(job),
+        current_backtest(folder, study),
         Glossary(folder.read_json(ABOUT), study),
     )
     paper, checks, outcomes = map(folder.read_json, ("paper.json", "checks.json", "scenarios.json"))
@@ -96,11 +96,3 @@ def write_backtest_plot(
         converged = all(own["converged"] for own in backtest["origins"])
         plot = backtest_plot(Page(words.title, converged, words), backtest)
     write_plots(folder, "plots", plot.files(), keep=True)
-
-
-def _backtest(job: Job) -> dict[str, Any] | None:
-    """The folder's backtest, if it is of this study as it now stands."""
-    if not (job.folder.path / "backtest.json").exists():
-        return None
-    backtest = job.folder.read_json("backtest.json")
-    return backtest if backtest and backtest["fingerprint"] == fingerprint(job.study) else None

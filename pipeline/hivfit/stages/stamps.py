@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 
 from hivfit.language.errors import HivfitError
+from hivfit.language.text_file import shown
 from hivfit.output.folder import Folder
 from hivfit.stages.plan import Stage
 
@@ -34,6 +35,14 @@ def first_changed(folder: Folder, stages: Iterable[Stage]) -> Stage | None:
             except HivfitError:
                 return stage
     return None
+
+
+def check_current(folder: Folder, stages: Iterable[Stage]) -> None:
+    if stale := first_changed(folder, stages):
+        raise HivfitError(
+            f"in `{shown(folder.path)}`, the results of `{stale.name}` are out of date",
+            hint="Make them again, with `dvc repro` or `hivfit run`.",
+        )
 
 
 def _name(stage: Stage) -> str:

@@ -66,8 +66,8 @@ def predictive_plot(page: Page, checks: dict[str, Any]) -> Plot:
         "predictive",
         say("Predictions before and after seeing the data"),
         say(
-            "The grey ranges should hold the data, or the priors and the model rule them out. The blue "
-            "ones should hold about 19 rows in 20."
+            "The grey ranges should hold the data, or the priors and the model rule them out. The "
+            "blue ones should hold about 19 rows in 20."
         ),
     )
 

@@ -59,8 +59,8 @@ def prior_plot(page: Page, result: Result) -> Plot:
         "prior_posterior",
         say("Prior against posterior"),
         say(
-            "Each is drawn to the same height, on a log axis where it spans a wide range. A posterior "
-            "that looks like its prior has learnt little from the data."
+            "Each is drawn to the same height, on a log axis where it spans a wide range. A "
+            "posterior that looks like its prior has learnt little from the data."
         )
         + _left_out(page, names),
     )
@@ -95,8 +95,8 @@ def trace_plot(page: Page, result: Result) -> Plot:
         "traces",
         say("Traces of the sampler"),
         say(
-            "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one walker "
-            "of each, faint. The lines should be level, and the ensembles should agree."
+            "The median, 5% and 95% points of each ensemble's walkers, after warm-up, and one "
+            "walker of each, faint. The lines should be level, and the ensembles should agree."
         )
         + _left_out(page, names),
     )
@@ -139,8 +139,8 @@ def corner_plot(page: Page, result: Result) -> Plot:
         "corner",
         say("Estimates in pairs"),
         say(
-            "The contours hold 50% and 95% of the draws. A narrow, slanting one means that the data "
-            "know a combination better than either value."
+            "The contours hold 50% and 95% of the draws. A narrow, slanting one means that the "
+            "data know a combination better than either value."
         )
         + _left_out(page, names, are_first=False),
     )
@@ -165,8 +165,8 @@ def correlation_plot(page: Page, result: Result) -> Plot | None:
         "correlations",
         say("Correlations between the estimates"),
         say(
-            "A strong colour marks two values that move together, or against each other, from draw to "
-            "draw."
+            "A strong colour marks two values that move together, or against each other, from draw "
+            "to draw."
         )
         + _left_out(page, names),
     )

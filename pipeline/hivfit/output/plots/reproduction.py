@@ -97,7 +97,7 @@ def course_plot(page: Page, result: Result) -> Plot:
         "r0_over_time",
         say("R0 and the effective number over time"),
         say(
-            "Medians and 95% intervals. R0 at each date is what it would be if the rates of that date "
-            "lasted for ever."
+            "Medians and 95% intervals. R0 at each date is what it would be if the rates of that "
+            "date lasted for ever."
         ),
     )

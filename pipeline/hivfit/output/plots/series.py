@@ -57,8 +57,8 @@ def fit_plot(page: Page, result: Result, losers: list[str]) -> Plot:
         say("Data, fit and forecast"),
         say(
             "The bands include the noise of the data. A count for a longer or shorter period than "
-            "usual is drawn as its average rate, with a line across that period; so are the steps of a "
-            "running total. A level is drawn at the end of its period."
+            "usual is drawn as its average rate, with a line across that period; so are the steps "
+            "of a running total. A level is drawn at the end of its period."
         ),
     )
 
@@ -91,8 +91,8 @@ def paper_plot(page: Page, result: Result, curves: dict[str, Any]) -> Plot:
         "paper",
         say("The paper's values against the data"),
         say(
-            "The model is run from the study's start with the paper's values. What only the study has, "
-            "such as the share of cases reported, is at its posterior median."
+            "The model is run from the study's start with the paper's values. What only the study "
+            "has, such as the share of cases reported, is at its posterior median."
         ),
     )
 

@@ -33,7 +33,6 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "savefig.dpi": 130,
-    "pdf.fonttype": 42,  # journals refuse the default Type 3
     "pdf.compression": 3,
     "text.parse_math": False,  # so that a `$` in a title stays a `$`
 }

@@ -1,0 +1,73 @@
+"""The estimates as a LaTeX table. It needs no package."""
+
+import re
+import unicodedata
+from typing import Any
+
+from hivfit.language.errors import printable
+from hivfit.model.typesetting import GREEK, latex_name
+from hivfit.output import wording
+from hivfit.output.glossary import Glossary
+from hivfit.output.translation import say
+
+ESCAPES = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
+    **{letter: f"$\\{name}$" for letter, name in GREEK.items()},
+}
+POWER = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)")
+COLUMNS = r"lp{0.26\linewidth}p{0.1\linewidth}p{0.22\linewidth}p{0.12\linewidth}"
+
+
+def latex_text(words: Glossary, summary: dict[str, Any]) -> str:
+    heading = [
+        say("Parameter"),
+        say("Meaning"),
+        say("Unit"),
+        say("Median (95% interval)"),
+        say("Informed by"),
+    ]
+    rows = [
+        [_symbol(name, words), _text(words.meaning(name)), _text(words.unit(name)), *_findings(own)]
+        for name, own in [*summary["parameters"].items(), *summary["derived"].items()]
+    ]
+    for own in summary["r0"]:
+        when = say("At {when}", when=wording.moment(own["t"], summary["clock"]))
+        rows.append(["$R_0$", _text(when), "", *_findings(own)])
+    caption = words.title
+    if not summary["converged"]:
+        caption += ". " + say("The sampler did not converge. Do not use these results.")
+    lines = [
+        r"\begin{table}",
+        r"\centering\footnotesize",
+        rf"\caption{{{_text(caption)}}}",
+        rf"\begin{{tabular}}{{{COLUMNS}}}",
+        r"\hline",
+        _row(list(map(_text, heading))),
+        r"\hline",
+        *map(_row, rows),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _row(cells: list[str]) -> str:
+    first, *rest = cells
+    return " & ".join([first, *(rf"\raggedright {cell}" for cell in rest)]) + r" \tabularnewline"
+
+
+def _findings(entry: dict[str, Any]) -> list[str]:
+    figures = POWER.sub(r"$\\times 10^{\1\2}$", wording.with_interval(entry))
+    return [figures, _text(wording.informed_by(entry["informed_by"]))]
+
+
+def _symbol(name: str, words: Glossary) -> str:
+    owner, _, knot = name.removesuffix("]").partition("[")
+    return f"${latex_name(owner, words.about['symbols'])}{f'({knot})' if knot else ''}$"
+
+
+def _text(text: str) -> str:
+    return "".join(ESCAPES.get(c, c) for c in unicodedata.normalize("NFKC", printable(text)))

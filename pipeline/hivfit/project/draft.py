@@ -1,0 +1,101 @@
+"""The text of a new study."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from hivfit.language.errors import HivfitError, Place, printable
+from hivfit.model.definition import ModelDefinition
+from hivfit.model.equations import Equations, Settings
+from hivfit.project.first_look import Look
+
+DRAFTS = Path(__file__).parent / "drafts"
+YEARS_AHEAD, MOST_GUESSED = 5, 3
+PEOPLE_FOR_A_REPORT, USUAL_DIAGNOSIS = 5000, 0.15
+
+
+@dataclass(frozen=True)
+class Sources:
+    model: str
+    data: str
+
+
+def draft(
+    name: str, model: ModelDefinition, look: Look, sources: Sources, language: str | None
+) -> str:
+    """A built-in model has a draft of its own, as its paper's values are no place to start from."""
+    environment = Environment(
+        loader=FileSystemLoader(DRAFTS),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "quoted": _quoted,
+        "rough": lambda number: f"{float(f'{number:.2g}'):g}",
+    }
+    has_own = (
+        look.is_calendar
+        and sources.model == model.name
+        and (DRAFTS / f"{model.name}.jinja").exists()
+    )
+    span, is_share = look.end - look.start, look.kind == "share"
+    first = float(look.rates[:3].mean()) or 1.0
+    return environment.get_template(f"{model.name if has_own else 'any_model'}.jinja").render(
+        name=name,
+        model=model,
+        look=look,
+        sources=sources,
+        language=language or "en",
+        noise=_noise(look),
+        until=math.ceil(look.end) + YEARS_AHEAD
+        if look.is_calendar
+        else math.ceil(look.end + span / 4),
+        people=max(1e6, PEOPLE_FOR_A_REPORT * float(look.rates.max())),
+        seed=min(first, 0.2) if is_share else first / USUAL_DIAGNOSIS,
+        guessed={} if has_own else _guessed(model),
+        has_incidence=any(flow.infects and not flow.is_vector for flow in model.flows.values()),
+    )
+
+
+def _quoted(value: Any) -> str:
+    """JSON is YAML, and keeps any text as text."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_quoted(k)}: {_quoted(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return _quoted(value[0]) if len(value) == 1 else f"[{', '.join(map(_quoted, value))}]"
+    return json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)
+
+
+def _noise(look: Look) -> str:
+    if look.kind == "share":
+        return "logit_normal"
+    if look.is_whole:
+        return "negbin"
+    return "lognormal" if look.rates.min() > 0 else "normal"
+
+
+def _guessed(model: ModelDefinition) -> dict[str, float]:
+    """The parameters to estimate: of those that the infections depend on, or else of any flow."""
+    scope = Equations(model, Settings()).scope
+    flows = [flow for flow in model.flows.values() if flow.infects] or model.flows.values()
+    used = scope.names_behind(flow.rate for flow in flows)
+    values = {
+        name: scope[name].value
+        for name, formula in model.parameters.items()
+        if name in used and not formula.names and scope[name].value > 0
+    }
+    # A large value is nearly always a population, which the user knows.
+    rates = {name: value for name, value in values.items() if value < 100} or values
+    if not rates:
+        raise HivfitError(
+            "the model has no parameter above zero to estimate",
+            Place(model.name),
+            "Give the rate of infection a name and a value under `parameters`.",
+        )
+    return dict(list(rates.items())[:MOST_GUESSED])

@@ -1,0 +1,93 @@
+"""What a new study needs to know of a table: which rows to fit, and what kind of figures."""
+
+import logging
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hivfit.data.options import OPTION_KEYS, SELECTION_KEYS, parse_options, parse_selection
+from hivfit.data.reading import Reader
+from hivfit.data.table import Record
+from hivfit.data.vocabulary import CUMULATIVE, words
+from hivfit.language.document import Entry
+from hivfit.language.errors import HivfitError, Place, quoted
+from hivfit.language.text_file import shown
+
+logger = logging.getLogger("hivfit")
+
+
+@dataclass(frozen=True)
+class Look:
+    keys: dict[str, Any]  # of a study's `data`
+    region: str
+    series: str
+    records: list[Record]
+
+    @property
+    def is_calendar(self) -> bool:
+        return not math.isnan(self.records[0].period.start) and self.records[0].period.start >= 1000
+
+    @property
+    def start(self) -> float:
+        first = self.records[0].period
+        return math.floor(first.start) if self.is_calendar else min(0, math.floor(first.end) - 1)
+
+    @property
+    def end(self) -> float:
+        return self.records[-1].period.end
+
+    @property
+    def kind(self) -> str:
+        """`share`, `total` or `count`."""
+        values = [record.value for record in self.records]
+        if all(0 < value < 1 for value in values):
+            return "share"
+        name = words(self.series)
+        is_named = CUMULATIVE.search(name) or "total" in name.split()
+        return "total" if is_named and len(values) > 2 and values == sorted(values) else "count"
+
+    @property
+    def is_whole(self) -> bool:
+        return all(record.value.is_integer() for record in self.records)
+
+    @property
+    def rates(self) -> np.ndarray:
+        """For each unit of time; a share is as it is."""
+        values = np.array([record.value for record in self.records])
+        starts, ends = np.array([record.period[1:] for record in self.records]).T
+        if self.kind == "total":
+            return np.diff(values) / np.maximum(np.diff(ends), 1e-9)
+        lengths = np.where(ends > starts, ends - starts, 1)
+        return values if self.kind == "share" else values / lengths
+
+
+def first_look(path: Path, given: dict[str, Any]) -> Look:
+    """Of several regions or series, it takes the one with most figures, and says so."""
+    keys, reader = {key: value for key, value in given.items() if value}, Reader()
+
+    def read(as_one: bool) -> Any:
+        fields = Entry.of(keys, Place(shown(path))).fields([], [*OPTION_KEYS, *SELECTION_KEYS])
+        return reader.read([(path, None)], parse_options(fields), parse_selection(fields), as_one)[
+            0
+        ]
+
+    table = read(as_one=False)
+    filled = np.flatnonzero(~np.isnan(table.value)).tolist()
+    if not filled:
+        raise HivfitError("the chosen cells are all empty", Place(shown(path)), "Choose others.")
+    (region, series), _ = Counter((table.region[i], table.series[i]) for i in filled).most_common(
+        1
+    )[0]
+    for key, chosen in (("region", region), ("series", series)):
+        if key not in keys and len(getattr(table, key).present()) > 1:
+            keys[key] = chosen
+            logger.warning(
+                "The table has more than one %s, and %s is taken. To choose, give `--%s`.",
+                *(key, quoted(chosen), key),
+            )
+    records = [record for record in read(as_one=True).records() if not math.isnan(record.value)]
+    return Look(keys, region, series, records)

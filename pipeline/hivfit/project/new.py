@@ -1,0 +1,114 @@
+"""`hivfit new`."""
+
+import io
+import re
+import tempfile
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from hivfit.language.errors import HivfitError, Place, quoted
+from hivfit.language.text_file import read_text, shown
+from hivfit.language.yaml_file import MOST_BYTES, read_yaml
+from hivfit.model.definition import built_in_models, find_model, read_model
+from hivfit.output.files import cannot_write, write_text
+from hivfit.project.draft import Sources, draft
+from hivfit.project.files import create, is_taken
+from hivfit.project.first_look import first_look
+from hivfit.stages.prepare import checked_study
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,59}")
+# The pipeline's own folders under `fits`, Windows's devices, and what YAML does not read as text.
+TAKEN = re.compile(r"papers|exports|con|prn|aux|nul|(com|lpt)\d|true|false|null", re.IGNORECASE)
+PARAMS = Path("params.yaml")
+
+
+def new_study(name: str, model: str, data: Path, keys: dict[str, Any], language: str | None) -> str:
+    """Nothing is written unless the study is accepted. Gives what to do next."""
+    path = Path("studies", f"{name}.yaml")
+    _check_name(name, path)
+    params = _with_study(name)
+    model_path = find_model(model, Path())
+    definition, look = read_model(model_path), first_look(data, keys)
+    is_built_in = model in built_in_models()
+    text = draft(
+        name,
+        definition,
+        look,
+        Sources(model if is_built_in else _whole(model_path), _whole(data)),
+        language,
+    )
+    with tempfile.TemporaryDirectory(prefix="hivfit-") as scratch:
+        write_text(trial := Path(scratch, path.name), text)
+        try:
+            checked_study(trial)
+        except HivfitError as error:
+            place = None if error.place and error.place.source == shown(trial) else error.place
+            raise HivfitError(error.cause, place, error.hint) from None
+    sources = Sources(
+        model if is_built_in else _brought(model_path, "models"), _brought(data, "data")
+    )
+    create(path, draft(name, definition, look, sources, language).encode())
+    write_text(PARAMS, params)
+    is_project = Path("dvc.yaml").exists()
+    command = (
+        f"dvc repro report@{name}"
+        if is_project
+        else f"hivfit run {path.as_posix()} --out fits/{name}"
+    )
+    return f"Wrote {path.as_posix()}. Check its assumptions, then run `{command}`."
+
+
+def _check_name(name: str, path: Path) -> None:
+    if not NAME.fullmatch(name) or TAKEN.fullmatch(name):
+        raise HivfitError(
+            f"{quoted(name)} cannot name a study",
+            hint="Use up to 60 letters, digits, `_` and `-`, starting with a letter. A few names, "
+            "such as `papers`, are taken.",
+        )
+    others = (other.name.casefold() for other in path.parent.glob("*"))
+    if is_taken(path) or path.name.casefold() in others:
+        raise HivfitError(
+            f"`{shown(path)}` exists already", hint="Choose another name, or edit that file."
+        )
+
+
+def _with_study(name: str) -> str:
+    """The new text of `params.yaml`, with its comments kept."""
+    if not PARAMS.exists():
+        return f"studies:\n  - {name}\n"
+    listed = read_yaml(PARAMS).items().get("studies")
+    if listed is None or not isinstance(listed.value, list | None):
+        raise HivfitError(
+            "there is no list of `studies`",
+            listed.heading if listed else Place(shown(PARAMS)),
+            "Add `studies: []`.",
+        )
+    writer, text = YAML(), io.StringIO()
+    writer.preserve_quotes = True
+    writer.indent(mapping=2, sequence=4, offset=2)
+    document = writer.load(read_text(PARAMS, MOST_BYTES))
+    if not document["studies"]:
+        document["studies"] = [name]
+    elif name not in document["studies"]:
+        document["studies"].append(name)
+    writer.dump(document, text)
+    return text.getvalue()
+
+
+def _whole(path: Path) -> str:
+    return path.resolve().as_posix()
+
+
+def _brought(path: Path, place: str) -> str:
+    """Its path from `studies`, once it is in the folder that DVC watches."""
+    if path.resolve().is_relative_to(Path(place).resolve()):
+        return f"../{place}/{path.resolve().relative_to(Path(place).resolve()).as_posix()}"
+    names = (path.name if n == 1 else f"{path.stem}_{n}{path.suffix}" for n in count(1))
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise cannot_write(Path(place, path.name), error) from None
+    return f"../{place}/{next(name for name in names if create(Path(place, name), content))}"
