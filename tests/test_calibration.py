@@ -30,5 +30,5 @@ def test_ranks_are_uniform_unless_the_likelihood_is_wrong():
 
 
 def test_means_vary_between_seeds_as_the_ess_implies():
-    ratios = error_ratios(load_study(REFERENCE / "influenza" / "study.yaml").study, 12)
+    ratios = error_ratios(load_study(REFERENCE / "influenza" / "study.yaml").study, 12)[1]
     assert ratios == pytest.approx(1, abs=0.55)

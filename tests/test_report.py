@@ -47,6 +47,7 @@ def test_a_users_words_stay_text(rich_fit, open_page):
     assert page.title() == page.inner_text("h1") == HOSTILE
     assert page.locator("script").count() == 2
     assert page.locator("#series option").first.inner_text() == HOSTILE
+    assert page.locator("#scenario option").last.inner_text() == f"=halved: {HOSTILE}"
 
 
 def test_the_reader_switches_scenario_and_reads_values(rich_fit, open_page):
@@ -62,7 +63,7 @@ def test_the_reader_switches_scenario_and_reads_values(rich_fit, open_page):
     page.press("#period", "ArrowLeft")
     assert page.inner_text("#reading") == f"2009: {forecast_text(rich_fit, HALVED, 'ill', 2010)}"
     page.hover("#chart", position={"x": 75, "y": 100})
-    assert page.inner_text("#reading").startswith("2002: ")
+    assert page.inner_text("#reading").startswith("2000: ")
     assert page.locator("#readings tr").count() == 3
 
 

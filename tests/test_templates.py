@@ -32,7 +32,7 @@ observe:
 """
 FILES = {
     "model.yaml": DECAY,
-    "sizes.csv": "Wilayah;Penduduk (ribu)\nKabupaten Bogor;1,5\nKota Bogor;2\nGarut;3\nDepok;4\n",
+    "sizes.csv": "Wilayah;Penduduk (ribu)\nBogor;1,5\nKota Bogor;2\nGarut;3\nKota Depok;4\n",
     "lost.csv": "region,2000,2001\nKab. Bogor,9,8\nKota Bogor,7,-6\nKab. Garut,,\nKota Depok,,\n"
     "Kota Banjar,1,2\nJawa Barat,17,4\nJumlah,17,4\n",
     "left.csv": "kecamatan,year,value\nGarut,2001,2500\n",

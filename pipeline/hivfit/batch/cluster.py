@@ -1,5 +1,6 @@
 """Runs tasks on Dask's `distributed`: on this machine's cores, or on a scheduler that is given."""
 
+import asyncio
 import logging
 import tempfile
 from collections.abc import Generator, Iterator, Mapping
@@ -101,8 +102,15 @@ def _client(scheduler: str | None, n_workers: int) -> Iterator[Any]:
 
 
 def _connected(address: str) -> Any:
+    distributed = load_distributed()
+
+    async def greet() -> None:
+        (await distributed.comm.connect(address)).abort()
+
     try:
-        return load_distributed().Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
+        # Dask's own time limit ends once a socket is open, so any silent server would hold it.
+        asyncio.run(asyncio.wait_for(greet(), SECONDS_TO_ANSWER))
+        return distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
     except Exception:  # which one depends on how far the address or the handshake got
         raise HivfitError(
             f"no Dask scheduler answered at {quoted(address)} in {SECONDS_TO_ANSWER} seconds",

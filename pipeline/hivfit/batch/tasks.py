@@ -48,7 +48,7 @@ class NoFit:
 def tasks_for(
     file: StudyFile, regions: Sequence[str], seed: int | None, language: str | None
 ) -> dict[str, Task | NoFit]:
-    """A fault that every region has in the same words is the study's, and is raised."""
+    """If none can be fitted, a fault in the study file, or one that all share, is raised."""
     tasks: dict[str, Task | NoFit] = {}
     faults, release, stages = [], version("hivfit"), _stages(file)
     for region in regions:
@@ -62,11 +62,11 @@ def tasks_for(
             else:
                 tasks[region] = NoFit.of(error)
                 faults.append(error)
-    has_a_task = any(isinstance(task, Task) for task in tasks.values())
-    if not has_a_task and len(set(map(str, faults))) == 1:
-        fault = faults[0]
-        if len(faults) > 1 or file.is_at(fault.place):
-            raise fault
+    if not any(isinstance(task, Task) for task in tasks.values()):
+        is_shared = len(faults) > 1 and len(set(map(str, faults))) == 1
+        for fault in faults:
+            if is_shared or file.is_at(fault.place):
+                raise fault
     return tasks
 
 

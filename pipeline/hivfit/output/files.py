@@ -102,6 +102,11 @@ def plain_values(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def unguarded(cell: str) -> str:
+    """The text that a cell of ours was written from."""
+    return cell[1:] if _cell(cell[1:]) == cell else cell
+
+
 def _cell(value: Any) -> str:
     if not isinstance(value, str):
         return repr(float(value)).removesuffix(".0") if math.isfinite(value) else ""

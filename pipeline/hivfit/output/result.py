@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from hivfit.output.files import unguarded
 from hivfit.output.folder import Folder
 from hivfit.output.summary_file import read_summary
 
@@ -59,9 +60,12 @@ def read_result(folder: Folder) -> Result:
 def _table(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
     """Text stays text, even a series named `NA` or `2020`, and every number is a float."""
     heading = pd.read_csv(path, nrows=0).columns
-    return pd.read_csv(
+    table = pd.read_csv(
         path,
         dtype={name: str if name in text_columns else float for name in heading},
         keep_default_na=False,
         na_values={name: [""] for name in heading if name not in text_columns},
     )
+    for name in heading.intersection(text_columns):
+        table[name] = table[name].replace({text: unguarded(text) for text in table[name].unique()})
+    return table

@@ -1,0 +1,99 @@
+"""`hivfit batch` with a shipped template, on tables that you supply: time, memory and findings.
+
+Usage: python benchmarks/regions.py districts TABLE OUT [WORKERS]
+       python benchmarks/regions.py countries FOLDER OUT [WORKERS]
+       python benchmarks/regions.py backtest FOLDER OUT [WORKERS]
+
+FOLDER holds the three `aidsinfo_*.csv` that the template names. OUT is a new folder.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from hivfit.batch.tasks import Task, tasks_for
+from hivfit.study.loading import StudyFile
+from hivfit.study.regions import regions_in
+
+TEMPLATES = Path(__file__).parent.parent / "studies" / "templates"
+N_BACKTESTED, ORIGIN, SEED = 30, 2015, 1
+
+
+def study_in(out: Path, kind: str, data: Path) -> Path:
+    """The template, with only the paths of its tables changed."""
+    folder = shutil.copytree(TEMPLATES, out / "templates")
+    study = folder / ("districts.yaml" if kind == "districts" else "countries.yaml")
+    old = "../../data/districts.csv" if kind == "districts" else "../../data"
+    text = study.read_text("utf-8").replace(old, data.resolve().as_posix())
+    study.write_text(text + f"backtest: {{origins: [{ORIGIN}]}}\n" * (kind == "backtest"), "utf-8")
+    return study
+
+
+def sampled_regions(study: Path) -> list[str]:
+    file = StudyFile(study)
+    tasks = tasks_for(file, regions_in(file), None, None)
+    with_data = sorted(region for region, task in tasks.items() if isinstance(task, Task))
+    return np.random.default_rng(SEED).choice(with_data, N_BACKTESTED, replace=False).tolist()
+
+
+def run(study: Path, fits: Path, options: list[str]) -> None:
+    command = [sys.executable, "-m", "hivfit", "batch", study, "--out", fits, *options]
+    began, megabytes = time.perf_counter(), []
+    with psutil.Popen(command) as batch:
+        while batch.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [batch, *batch.children(recursive=True)]
+                megabytes.append(sum(process.memory_info().rss for process in family) / 1e6)
+            time.sleep(0.5)
+    if batch.returncode:
+        raise subprocess.CalledProcessError(batch.returncode, command)
+    peaks = ", ".join(f"{quarter.max():.0f}" for quarter in np.array_split(megabytes, 4))
+    print(f"{time.perf_counter() - began:.0f} s. Peak MB of all processes, by quarter: {peaks}.")
+
+
+def print_findings(table: pd.DataFrame) -> None:
+    fitted = table[table.status == "converged"]
+    holds_1 = (fitted.r0_lower < 1) & (fitted.r0_upper > 1)
+    print(f"R0 is informed by: {fitted.informed_by.value_counts().to_dict()}.")
+    print(f"Its interval holds 1 in {holds_1.sum()} of {len(fitted)}.")
+    print(f"Upper end over lower, as a median: {(fitted.r0_upper / fitted.r0_lower).median():.1f}.")
+
+
+def print_backtests(fits: Path) -> None:
+    found = [json.loads(path.read_text("utf-8")) for path in fits.glob("*/backtest.json")]
+    scored = list(filter(None, found))
+    n_converged = sum(own["origins"][0]["converged"] for own in scored)
+    print(f"{len(scored)} of {len(found)} could be scored, and {n_converged} refits converged.")
+    rows = pd.json_normalize([row for own in scored for row in own["forecasts"]])
+    for name, own in [("all", rows), *rows.groupby("series")]:
+        flat, drift = (own["wis.model"].sum() / own[f"wis.{k}"].sum() for k in ("flat", "drift"))
+        print(
+            f"{name}: {len(own)} forecasts, flat {flat:.2f}, drift {drift:.2f}, "
+            f"coverage {own.covered50.mean():.0%} and {own.covered90.mean():.0%}"
+        )
+
+
+def main() -> None:
+    if len(sys.argv) < 4 or sys.argv[1] not in ("districts", "countries", "backtest"):
+        raise SystemExit(__doc__)
+    kind, data, out = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
+    study, fits = study_in(out, kind, data), out / "fits"
+    options = [f"--workers={n}" for n in sys.argv[4:]]
+    if kind == "backtest":
+        options += [f"--region={region}" for region in sampled_regions(study)]
+    run(study, fits, options)
+    print_findings(pd.read_csv(fits / "regions.csv"))
+    if kind == "backtest":
+        print_backtests(fits)
+
+
+if __name__ == "__main__":
+    main()
