@@ -1,4 +1,6 @@
 # Each stage depends on the parts of the study, and on the code, that can change its results.
+# A stamp stands for all that its stage read and wrote, and that of `sample` for the code that all
+# stages share. That keeps dvc.lock short, which DVC rewrites after every stage.
 # tests/test_dvc.py checks these lists against what the stages read and import.
 stages:
   prepare:
@@ -16,16 +18,7 @@ stages:
         - pipeline/hivfit/model
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/control.py
-        - pipeline/hivfit/analysis/indices.py
-        - pipeline/hivfit/analysis/levers.py
-        - pipeline/hivfit/analysis/outcomes.py
-        - pipeline/hivfit/analysis/paper_values.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/sensitivity.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/analysis/what_it_takes.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -88,24 +81,12 @@ stages:
     do:
       cmd: hivfit stage r0 studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/r0.json
         - fits/${item}/spec/forecast.json
-        - fits/${item}/draws.csv
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/r0.py
       outs:
         - fits/${item}/r0_draws.csv
@@ -122,30 +103,13 @@ stages:
     do:
       cmd: hivfit stage checks studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/derive.json
-        - fits/${item}/lsq.json
-        - fits/${item}/draws.csv
         - fits/${item}/r0.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
         - pipeline/hivfit/inference
-        - pipeline/hivfit/analysis/checks.py
-        - pipeline/hivfit/analysis/information.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/predictive.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/checks.py
       outs:
         - fits/${item}/checks.json
@@ -156,24 +120,11 @@ stages:
     do:
       cmd: hivfit stage forecast studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/forecast.json
         - fits/${item}/spec/derive.json
-        - fits/${item}/draws.csv
         - fits/${item}/spec/scenarios.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
-        - pipeline/hivfit/model/equations.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/forecast.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/forecast.py
       outs:
         - fits/${item}/forecast.csv
@@ -185,28 +136,14 @@ stages:
     do:
       cmd: hivfit stage scenarios studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/forecast.json
         - fits/${item}/spec/derive.json
-        - fits/${item}/draws.csv
         - fits/${item}/spec/scenarios.json
         - fits/${item}/spec/targets.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/outcomes.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/scenarios.py
       outs:
         - fits/${item}/scenarios.csv
@@ -229,11 +166,7 @@ stages:
         - pipeline/hivfit/engine
         - pipeline/hivfit/study
         - pipeline/hivfit/inference
-        - pipeline/hivfit/analysis/backtest.py
-        - pipeline/hivfit/analysis/forecast.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/scoring.py
-        - pipeline/hivfit/analysis/statistics.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/output/files.py
         - pipeline/hivfit/output/folder.py
         - pipeline/hivfit/output/spec.py
@@ -247,32 +180,15 @@ stages:
     do:
       cmd: hivfit stage summary studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/derive.json
         - fits/${item}/spec/paper.json
         - fits/${item}/spec/about.json
-        - fits/${item}/lsq.json
-        - fits/${item}/draws.csv
         - fits/${item}/r0.json
-        - fits/${item}/diagnostics.json
         - fits/${item}/checks.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/levers.py
-        - pipeline/hivfit/analysis/paper_values.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/analysis/summary.py
-        - pipeline/hivfit/analysis/verdicts.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/summary.py
       outs:
         - fits/${item}/summary.json:
@@ -287,46 +203,17 @@ stages:
     do:
       cmd: hivfit stage report studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/forecast.json
-        - fits/${item}/spec/about.json
-        - fits/${item}/posterior.nc
-        - fits/${item}/draws.csv
-        - fits/${item}/r0.csv
-        - fits/${item}/r0_draws.csv
-        - fits/${item}/forecast.csv
-        - fits/${item}/expected.csv
-        - fits/${item}/summary.json
-        - fits/${item}/paper.json
-        - fits/${item}/checks.json
+        - fits/${item}/stamps/sample.json
+        - fits/${item}/stamps/r0.json
+        - fits/${item}/stamps/forecast.json
+        - fits/${item}/stamps/summary.json
         - fits/${item}/scenarios.json
         - fits/${item}/backtest.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/typesetting.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
         - pipeline/hivfit/inference
         - pipeline/hivfit/analysis/periods.py
         - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/answer.py
-        - pipeline/hivfit/output/assumptions.py
-        - pipeline/hivfit/output/explorer.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/glossary.py
-        - pipeline/hivfit/output/locales
-        - pipeline/hivfit/output/mathml.py
-        - pipeline/hivfit/output/plots
-        - pipeline/hivfit/output/report.py
-        - pipeline/hivfit/output/result.py
-        - pipeline/hivfit/output/spec.py
-        - pipeline/hivfit/output/summary_file.py
-        - pipeline/hivfit/output/templates
-        - pipeline/hivfit/output/translation.py
-        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/output
         - pipeline/hivfit/stages/report.py
       outs:
         - fits/${item}/report.html
@@ -340,31 +227,13 @@ stages:
     do:
       cmd: hivfit stage sensitivity studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/forecast.json
         - fits/${item}/spec/derive.json
-        - fits/${item}/draws.csv
         - fits/${item}/spec/sensitivity.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/indices.py
-        - pipeline/hivfit/analysis/levers.py
-        - pipeline/hivfit/analysis/outcomes.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/sensitivity.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/analysis/what_it_takes.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/sensitivity.py
       outs:
         - fits/${item}/sensitivity.json
@@ -375,28 +244,13 @@ stages:
     do:
       cmd: hivfit stage control studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/sampler.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/forecast.json
         - fits/${item}/spec/derive.json
-        - fits/${item}/draws.csv
         - fits/${item}/spec/control.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/control.py
-        - pipeline/hivfit/analysis/outcomes.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/reproduction.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/spec.py
+        - pipeline/hivfit/analysis
         - pipeline/hivfit/stages/control.py
       outs:
         - fits/${item}/control.json
@@ -407,27 +261,11 @@ stages:
     do:
       cmd: hivfit stage decisions studies/${item}.yaml --out fits/${item}
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
+        - fits/${item}/stamps/sample.json
         - fits/${item}/spec/about.json
-        - fits/${item}/diagnostics.json
         - fits/${item}/sensitivity.json
         - fits/${item}/control.json
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
-        - pipeline/hivfit/model/equations.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/glossary.py
-        - pipeline/hivfit/output/locales
-        - pipeline/hivfit/output/plots
-        - pipeline/hivfit/output/report.py
-        - pipeline/hivfit/output/spec.py
-        - pipeline/hivfit/output/templates
-        - pipeline/hivfit/output/translation.py
-        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/output
         - pipeline/hivfit/stages/decisions.py
       outs:
         - fits/${item}/decisions.html
@@ -440,41 +278,15 @@ stages:
     do:
       cmd: hivfit export fits/${item} --to params --out fits/exports/${item}.json
       deps:
-        - fits/${item}/observations.csv
-        - fits/${item}/spec/fit.json
-        - fits/${item}/spec/derive.json
+        - fits/${item}/stamps/sample.json
+        - fits/${item}/stamps/summary.json
         - fits/${item}/spec/forecast.json
-        - fits/${item}/spec/about.json
-        - fits/${item}/lsq.json
-        - fits/${item}/draws.csv
-        - fits/${item}/summary.json
         - fits/${item}/report.html
-        - pipeline/hivfit/language
-        - pipeline/hivfit/model/definition.py
         - pipeline/hivfit/model/disease_free.py
-        - pipeline/hivfit/model/equations.py
         - pipeline/hivfit/model/next_generation.py
         - pipeline/hivfit/model/typesetting.py
-        - pipeline/hivfit/engine
-        - pipeline/hivfit/study
-        - pipeline/hivfit/analysis/calibration.py
-        - pipeline/hivfit/analysis/levers.py
-        - pipeline/hivfit/analysis/paper_values.py
-        - pipeline/hivfit/analysis/periods.py
-        - pipeline/hivfit/analysis/replay.py
-        - pipeline/hivfit/analysis/simulation.py
-        - pipeline/hivfit/analysis/statistics.py
-        - pipeline/hivfit/output/answer.py
-        - pipeline/hivfit/output/exports
-        - pipeline/hivfit/output/files.py
-        - pipeline/hivfit/output/folder.py
-        - pipeline/hivfit/output/glossary.py
-        - pipeline/hivfit/output/locales
-        - pipeline/hivfit/output/result.py
-        - pipeline/hivfit/output/spec.py
-        - pipeline/hivfit/output/summary_file.py
-        - pipeline/hivfit/output/translation.py
-        - pipeline/hivfit/output/wording.py
+        - pipeline/hivfit/analysis
+        - pipeline/hivfit/output
         - pipeline/hivfit/stages/export.py
         - pipeline/hivfit/stages/stamps.py
       outs:
@@ -490,17 +302,7 @@ stages:
       - pipeline/hivfit/model/equations.py
       - pipeline/hivfit/engine
       - pipeline/hivfit/study
-      - pipeline/hivfit/output/files.py
-      - pipeline/hivfit/output/folder.py
-      - pipeline/hivfit/output/glossary.py
-      - pipeline/hivfit/output/locales
-      - pipeline/hivfit/output/overview.py
-      - pipeline/hivfit/output/plots
-      - pipeline/hivfit/output/report.py
-      - pipeline/hivfit/output/summary_file.py
-      - pipeline/hivfit/output/templates
-      - pipeline/hivfit/output/translation.py
-      - pipeline/hivfit/output/wording.py
+      - pipeline/hivfit/output
       - pipeline/hivfit/stages/index.py
     outs:
       - fits/index.html
@@ -512,20 +314,8 @@ stages:
       - pipeline/hivfit/model
       - pipeline/hivfit/engine
       - pipeline/hivfit/study
-      - pipeline/hivfit/analysis/dynamics.py
-      - pipeline/hivfit/analysis/levers.py
-      - pipeline/hivfit/analysis/papers
-      - pipeline/hivfit/analysis/portraits.py
-      - pipeline/hivfit/analysis/simulation.py
-      - pipeline/hivfit/output/files.py
-      - pipeline/hivfit/output/folder.py
-      - pipeline/hivfit/output/glossary.py
-      - pipeline/hivfit/output/locales
-      - pipeline/hivfit/output/plots
-      - pipeline/hivfit/output/report.py
-      - pipeline/hivfit/output/templates
-      - pipeline/hivfit/output/translation.py
-      - pipeline/hivfit/output/wording.py
+      - pipeline/hivfit/analysis
+      - pipeline/hivfit/output
       - pipeline/hivfit/stages/papers.py
     outs:
       - fits/papers

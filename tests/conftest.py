@@ -10,6 +10,7 @@ from hypothesis import settings
 from hivfit.cli.main import main
 from support import rich_study
 
+os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -18,6 +19,7 @@ settings.load_profile("seeded")
 def _own_cache(shared_folder):
     """Workers share one new cache, so the tests compile everything and leave the user's alone."""
     os.environ["HIVFIT_CACHE_DIR"] = str(shared_folder / "cache")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # many tests start a process
 
 
 @dataclass

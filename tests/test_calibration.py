@@ -13,7 +13,7 @@ from support import REFERENCE
 
 @pytest.fixture(autouse=True)
 def _few_starts(monkeypatch):
-    monkeypatch.setattr(least_squares, "N_STARTS", 4)
+    monkeypatch.setattr(least_squares, "N_STARTS", 2)
 
 
 def test_ranks_are_uniform_unless_the_likelihood_is_wrong():

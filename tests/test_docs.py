@@ -1,11 +1,16 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
+from pathlib import Path
 
 import pytest
 
 import hivfit
+from hivfit.inference import least_squares
+from hivfit.stages.plan import STAGES, stages_up_to
 from hivfit.stages.prepare import checked_study
+from hivfit.stages.runner import run_stages
 from support import ROOT, write
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("[dm]*/README.md")]
@@ -14,6 +19,55 @@ PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("[dm]*/READM
 def example(page, language):
     text = (ROOT / "docs" / page).read_text("utf-8")
     return re.search(f"```{language}\n(.*?)```", text, re.DOTALL)[1]
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch, cli):
+    """Runs a page's commands in an empty folder. Its fits are quick ones, without DVC or plots."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(least_squares, "N_STARTS", 4)
+    stages = [*stages_up_to(STAGES["summary"]), STAGES["forecast"], STAGES["scenarios"]]
+
+    def followed(page, files=()):
+        printed = []
+        blocks = re.findall("```(\\w+)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+        for language, block in blocks:
+            if language in files:
+                write(Path(), files[language], block)
+            for line in block.strip().splitlines() if language == "sh" else []:
+                match shlex.split(line):
+                    case ["cd", folder]:
+                        monkeypatch.chdir(folder)
+                    case ["dvc", "repro", target]:
+                        name = target.removeprefix("report@")
+                        assert f"- {name}\n" in Path("params.yaml").read_text()
+                        study = Path("studies", f"{name}.yaml")
+                        run_stages(stages, study, Path("fits", name), None, False)
+                    case [program, *arguments]:
+                        outcome = cli(*arguments)
+                        assert (program, outcome.status) == ("hivfit", 0), outcome.err
+                        printed.append(outcome.out)
+        return printed
+
+    return followed
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
+def test_the_tutorial_and_the_pages_that_go_on_from_it(follow):
+    table = follow("docs/tutorial.md", {"csv": "kasus.csv"})[1]
+    assert table.splitlines()[-1].endswith("2024,2024,2025,417,,,")
+    result = hivfit.load_result("fits/mine")
+    assert (result.converged, result.summary["r0"][-1]["informed_by"]) == (True, "both")
+    follow("docs/exports.md")
+    for page in ("exports.md", "commands.md"):
+        exec(example(page, "python"), {})
+    analysis = follow("docs/own-model.md", {"yaml": "models/treatment.yaml"})[1]
+    assert re.search(r"R0 = 2\.1\b", analysis)
+
+
+def test_the_indonesian_quick_start(follow):
+    follow("docs/mulai-cepat.md")
+    assert Path("hasil.xlsx").exists()
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))

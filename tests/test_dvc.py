@@ -2,20 +2,25 @@
 
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import grimp
 import pytest
+from dvc.repo import Repo
 from ruamel.yaml import YAML
 
+from hivfit.cli.main import main
+from hivfit.stages import sample
 from hivfit.stages.plan import STAGES
+from hivfit.stages.sample import SHARED_CODE
 from support import REFERENCE, ROOT, write
 
 PIPELINE = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]
+IMPORTS = grimp.build_graph("hivfit", cache_dir=None)
 STUDY = (
     (REFERENCE / "influenza" / "study.yaml")
     .read_text()
@@ -23,6 +28,7 @@ STUDY = (
     .replace("data.csv", "../data/flu.csv")
     .replace("negbin(1 / spread)", "negbin(1 / (spread + floor))")
 ) + "set: {floor: 0.01}\n"
+NO_BYTECODE = shutil.ignore_patterns("__pycache__")
 needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 
 
@@ -40,8 +46,11 @@ def is_covered(path, listed):
 @pytest.mark.parametrize("name", STAGES)
 def test_dvc_knows_every_file_that_a_stage_reads_and_writes(name):
     stage, prefix = STAGES[name], "fits/${item}/"
-    inputs = {path for path in paths(name, "deps") if path.startswith(prefix)}
-    assert inputs == {prefix + file for file in (*stage.reads, *stage.also_reads)}
+    read = {*stage.reads, *stage.also_reads}
+    inputs = {path.removeprefix(prefix) for path in paths(name, "deps") if path.startswith(prefix)}
+    stamped = [own for own in STAGES.values() if f"stamps/{own.name}.json" in inputs]
+    assert read <= inputs.union(*(own.reads + own.writes for own in stamped))
+    assert {path for path in inputs - read if not path.startswith("stamps/")} == set()
     outputs = paths(name, "outs", "metrics", "plots")
     assert all(is_covered(prefix + f, outputs) for f in (*stage.writes, f"stamps/{name}.json"))
 
@@ -49,7 +58,7 @@ def test_dvc_knows_every_file_that_a_stage_reads_and_writes(name):
 @pytest.mark.parametrize("name", PIPELINE)
 def test_dvc_knows_the_code_of_each_stage(name):
     module = f"hivfit.stages.{name}"
-    imported = grimp.build_graph("hivfit", cache_dir=None).find_upstream_modules(module)
+    imported = IMPORTS.find_upstream_modules(module)
     # The wiring changes no result, and only `prepare` reads data files.
     harmless = tuple(f"hivfit.stages.{wiring}" for wiring in ("job", "plan", "ownership"))
     harmless += ("hivfit.data",) * (name != "prepare")
@@ -59,6 +68,10 @@ def test_dvc_knows_the_code_of_each_stage(name):
         if not m.startswith(harmless)
     ]
     listed = paths(name, "deps")
+    if name == "sample" or "fits/${item}/stamps/sample.json" in listed:
+        shared = [f"pipeline/hivfit/{path}" for path in SHARED_CODE]
+        assert set(shared) <= set(paths("sample", "deps"))
+        listed += shared
     assert [f for f in files if (ROOT / f).exists() and not is_covered(f, listed)] == []
 
 
@@ -66,23 +79,34 @@ class Project:
     def __init__(self, path):
         self.path = path
 
-    def run(self, *command):
-        environment = os.environ | {
-            "PATH": str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"],
-            "DVC_SITE_CACHE_DIR": str(self.path.parent / "site"),
-        }
-        program = shutil.which(command[0], path=environment["PATH"])
-        done = subprocess.run(
-            [program, *command[1:]], cwd=self.path, env=environment, capture_output=True, text=True
-        )
+    @contextmanager
+    def entered(self):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+            patch.setenv("DVC_SITE_CACHE_DIR", str(self.path.parent / "site"))
+            patch.chdir(self.path)
+            yield
+
+    def run(self, program, *arguments):
+        with self.entered():
+            command = [shutil.which(program), *arguments]
+            done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
+    @contextmanager
+    def dvc(self):
+        """In this process, as DVC takes seconds to start."""
+        with self.entered(), Repo() as repo:
+            yield repo
+
     def repro(self, *targets):
-        return set(re.findall(r"Running stage '(.*)'", self.run("dvc", "repro", *targets)))
+        with self.dvc() as dvc:
+            return {stage.addressing for stage in dvc.reproduce(list(targets))}
 
     def stale(self):
-        return set(json.loads(self.run("dvc", "status", "--json")))
+        with self.dvc() as dvc:
+            return set(dvc.status())
 
     def edit(self, name, old, new):
         text = (self.path / name).read_text("utf-8")
@@ -92,8 +116,9 @@ class Project:
 
 @pytest.fixture(scope="module")
 def fitted(tmp_path_factory):
+    """Two studies, made without a process for each stage. `.ci/installed` has DVC run them all."""
     project = Project(tmp_path_factory.mktemp("dvc") / "my project")
-    shutil.copytree(ROOT / "pipeline", project.path / "pipeline")
+    shutil.copytree(ROOT / "pipeline", project.path / "pipeline", ignore=NO_BYTECODE)
     for name in (
         ".dvcignore",
         ".gitignore",
@@ -112,8 +137,11 @@ def fitted(tmp_path_factory):
     project.run("git", "init")
     project.run("git", "config", "user.name", "test")
     project.run("git", "config", "user.email", "test@example.invalid")
-    stages = list(STAGES)[: list(STAGES).index("sensitivity")]
-    assert project.repro() == {f"{stage}@{name}" for stage in stages for name in ("one", "two")}
+    with project.dvc() as dvc:
+        for command in (["run", "--until", "report"], ["stage", "backtest"]):
+            assert main([*command, "studies/one.yaml", "--out", "fits/one"]) == 0
+        shutil.copytree("fits/one", "fits/two")
+        dvc.commit(force=True)
     project.run("git", "add", "--all")
     project.run("git", "commit", "--message", "Fit")
     return project
@@ -157,7 +185,7 @@ def test_metrics_and_plots_show(project):
 @needs_git
 def test_a_longer_forecast_reruns_one_study_and_does_not_resample(project):
     project.edit("studies/one.yaml", "until: 20", "until: 25")
-    assert project.repro("forecast") == {"prepare@one", "forecast@one"}
+    assert project.repro("forecast@one") == {"prepare@one", "forecast@one"}
 
 
 @needs_git
@@ -186,7 +214,8 @@ def test_new_plotting_code_reruns_only_the_reports(project):
 )
 def test_new_data_a_new_model_or_a_new_sampler_resamples(project, edit):
     project.edit(*edit)
-    project.repro("prepare@one")
+    if not edit[0].startswith("pipeline"):
+        project.repro("prepare@one")
     assert "sample@one" in project.stale()
 
 
@@ -203,14 +232,24 @@ def test_an_experiment_sets_a_prior_and_a_small_fixed_value(project):
     assert lsq["parameters"]["gamma"]["value"] == pytest.approx(0.9, abs=0.01)
 
 
+def test_an_edit_to_shared_code_reaches_the_stamp_that_later_stages_follow(tmp_path, monkeypatch):
+    before = sample._shared_code_hash()
+    monkeypatch.setattr(sample, "PACKAGE", shutil.copytree(sample.PACKAGE, tmp_path / "copy"))
+    assert sample._shared_code_hash() == before
+    write(sample.PACKAGE, "study/noise.py", "edited")
+    assert sample._shared_code_hash() != before
+
+
 def test_the_readmes_way_out_works_in_a_download_without_git(tmp_path):
     project = Project(tmp_path / "download")
     for name in ("pipeline", "data", "models", "studies"):
         shutil.copytree(ROOT / name, project.path / name)
-    for name in ("dvc.yaml", "params.yaml", ".dvcignore", ".dvc/config"):
+    for name in ("dvc.yaml", ".dvcignore", ".dvc/config"):
         write(project.path, name, (ROOT / name).read_text("utf-8"))
     way_out = "dvc config --local core.no_scm true"
     assert way_out in (ROOT / "README.md").read_text("utf-8")
     project.run(*way_out.split())
+    write(project.path, "params.yaml", "studies: [siha]")
     assert project.repro("prepare@siha") == {"prepare@siha"}
-    assert project.run("dvc", "config", "core.analytics").strip() == "false"
+    with project.dvc() as dvc:
+        assert dvc.config["core"]["analytics"] is False

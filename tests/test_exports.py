@@ -42,7 +42,6 @@ def test_arviz_draws_its_predictive_plot_and_finds_the_same_loo(rich_fit):
     import arviz
     import matplotlib.pyplot as plt
 
-    plt.switch_backend("agg")
     data = arviz.from_netcdf(rich_fit / "posterior.nc")
     assert len(arviz.plot_ppc(data, num_pp_samples=5)) == 2
     plt.close("all")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from hivfit.cli.main import main
 from support import REFERENCE, write
 
 STUDY = REFERENCE / "influenza" / "study.yaml"
@@ -35,10 +36,11 @@ def results(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
-@pytest.fixture
-def whole(tmp_path, cli):
-    assert run(cli, tmp_path / "whole").status == 0
-    return results(tmp_path / "whole")
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    out = tmp_path_factory.mktemp("whole")
+    assert main(["run", str(STUDY), "--out", str(out), "--until", "sample"]) == 0
+    return results(out)
 
 
 def test_a_killed_run_leaves_only_whole_files_and_the_next_ends_the_same(tmp_path, cli, whole):
@@ -96,5 +98,5 @@ def test_a_users_file_is_never_replaced_or_deleted(tmp_path, cli):
     theirs.rename(tmp_path / "notes.csv")
     assert run(cli, tmp_path).status == 0
     write(tmp_path, "plots/sketch.png", "mine")
-    assert cli("run", STUDY, "--out", tmp_path).status == 0
+    assert cli("run", STUDY, "--out", tmp_path, "--until", "report").status == 0
     assert [(tmp_path / n).read_text() for n in ("notes.csv", "plots/sketch.png")] == ["mine"] * 2

@@ -1,12 +1,14 @@
 """The built-in models, against values recomputed from their papers' equations with LSODA."""
 
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from hivfit import load_model
 from hivfit.model.definition import built_in_models, find_model, read_model
+from hivfit.model.r0_formula import R0Formula
 from support import ROOT
 
 LONG = 1e8
@@ -19,7 +21,9 @@ FORMULAS = {
 
 @cache
 def analysis(name, preset=None, thresholds=()):
-    return load_model(name).analyze(preset=preset, thresholds=thresholds)
+    """Without the formula, which takes seconds."""
+    with mock.patch("hivfit.analysis.dynamics.r0_formula", return_value=R0Formula()):
+        return load_model(name).analyze(preset=preset, thresholds=thresholds)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +102,7 @@ def test_every_name_is_explained_and_r0_has_a_formula(name):
     model = read_model(find_model(name, ROOT))
     assert model.meanings.keys() == model.kinds.keys()
     assert model.symbols.keys() == model.kinds.keys() - model.flows.keys()
-    found = analysis(name)["r0_formula"]
+    found = load_model(name).analyze()["r0_formula"]
     assert found
     assert found == FORMULAS.get(name, found)
     page = (ROOT / "docs" / "models" / f"{name}.md").read_text("utf-8")

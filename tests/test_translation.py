@@ -68,7 +68,10 @@ def test_every_sentence_that_a_stage_writes_is_retold():
 
 
 def test_a_retold_sentence_has_local_numbers_and_keeps_names():
-    english = "R0 at 2025.92 leans on the priors, above all that of `b[2.5]`: the data alone do not set its interval."
+    english = (
+        "R0 at 2025.92 leans on the priors, above all that of `b[2.5]`: "
+        "the data alone do not set its interval."
+    )
     with speaking("id"):
         assert retold(english).startswith(
             "R0 pada 2025,92 bertumpu pada prior, terutama prior `b[2.5]`"

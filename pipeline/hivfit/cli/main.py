@@ -1,5 +1,7 @@
 """The entry point: the streams, the exit codes, and errors without tracebacks."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -24,6 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Windows would write a redirected stream in a code page that has no β.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    # The libraries make many lasting objects, which the collector would search again and again.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     arguments = build_parser().parse_args(argv)
     logger, handler = logging.getLogger("hivfit"), _Messages()
     logger.setLevel(logging.INFO)

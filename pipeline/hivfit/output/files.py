@@ -78,7 +78,9 @@ def csv_from_columns(columns: Mapping[str, Any]) -> Iterator[str]:
         if isinstance(column, np.ndarray):
             numbers, codes = np.unique(column, return_inverse=True)
             text = "\n".join(map(repr, numbers.tolist())) + "\n"
-            cells = text.replace(".0\n", "\n").replace("nan", "").split("\n")
+            cells = text.replace(".0\n", "\n").split("\n")
+            for index in np.flatnonzero(~np.isfinite(numbers)):
+                cells[index] = ""
         else:
             cells, codes = [_quoted(_cell(item)) for item in column.items], column.codes
         texts.append(np.array(cells, object)[codes])

@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from hivfit.language.errors import HivfitError, Place
 from hivfit.language.graph import Array
 from hivfit.language.text_file import shown
-from hivfit.output.files import cannot_write, csv_text, json_text, write_text
+from hivfit.output.files import cannot_write, csv_from_columns, csv_text, json_text, write_text
 
 FORMAT = 1
 
@@ -28,6 +28,9 @@ class Folder:
 
     def write_csv(self, name: str, heading: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
         write_text(self.path / name, csv_text(heading, rows))
+
+    def write_numbers(self, name: str, columns: Mapping[str, Array]) -> None:
+        write_text(self.path / name, "".join(csv_from_columns(columns)))
 
     def read_json(self, name: str) -> Any:
         with self.reading(name) as path:

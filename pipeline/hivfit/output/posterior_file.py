@@ -22,7 +22,7 @@ Coordinates = dict[str, Array]
 Group = dict[str, tuple[Coordinates, Array]]
 
 
-def write_posterior(path: Path, study: Study, draws: Array, log_density: Array) -> None:
+def write_posterior(path: Path, study: Study, draws: Array, log_density: Array, code: str) -> None:
     """`draws` is (names, ensembles, walkers, steps). Nothing records the date, so bytes repeat."""
     n_names, n_chains, n_walkers, n_steps = draws.shape
     draws = draws.reshape(n_names, n_chains, -1)
@@ -35,7 +35,8 @@ def write_posterior(path: Path, study: Study, draws: Array, log_density: Array) 
         "constant_data": {f"{n}.censored": (ends, rows.side) for n, (ends, rows) in series.items()},
         **_by_row(study, draws),
     }
-    notes = {"inference_library": "emcee", "walkers": n_walkers, "versions": _versions()}
+    notes = {"inference_library": "emcee", "walkers": n_walkers}
+    notes |= {"versions": _versions(), "code": code}
     # Built in memory, as HDF5 copes badly with a full disk and with some paths on Windows. xarray
     # cannot do that where Dask is running.
     content = io.BytesIO()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from hivfit.analysis.reproduction import ReproductionNumbers, summarise
 from hivfit.analysis.statistics import INTERVAL, interval
 from hivfit.stages.job import Job
@@ -36,10 +38,10 @@ def run(job: Job) -> None:
         for at in curve
     )
     columns = {
-        f"{name}[{at.t:.15g}]": draws.tolist()
+        f"{name}[{at.t:.15g}]": draws
         for at in asked
         for name, draws in (("r0", at.basic), ("effective", at.effective))
     }
     folder.write_csv("r0.csv", HEADING, rows)
-    folder.write_csv("r0_draws.csv", list(columns) or ["r0"], zip(*columns.values(), strict=True))
+    folder.write_numbers("r0_draws.csv", columns or {"r0": np.empty(0)})
     folder.write_json("r0.json", summary)

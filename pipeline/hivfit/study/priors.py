@@ -82,6 +82,8 @@ class Prior:
 
     def from_scores(self, scores: Array) -> Array:
         """Standard normal scores become draws from the prior; zeros become its median."""
+        if (normal := self.free_normal) is not None:  # which saves a second's import of scipy.stats
+            return self.from_free(normal[0] + normal[1] * scores)[0]
         frozen = self._frozen
         below = frozen.cdf(self.lower) + self.mass * ndtr(scores)
         above = frozen.sf(self.upper) + self.mass * ndtr(-scores)

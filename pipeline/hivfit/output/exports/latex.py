@@ -13,11 +13,17 @@ from hivfit.output.translation import say
 ESCAPES = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
+    **{
+        "<": r"\textless{}",
+        ">": r"\textgreater\allowbreak{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+    },
     **{letter: f"$\\{name}$" for letter, name in GREEK.items()},
 }
 POWER = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)")
-COLUMNS = r"lp{0.26\linewidth}p{0.1\linewidth}p{0.22\linewidth}p{0.12\linewidth}"
+COLUMNS = r"@{}lp{0.24\linewidth}p{0.1\linewidth}p{0.21\linewidth}p{0.12\linewidth}@{}"
 
 
 def latex_text(words: Glossary, summary: dict[str, Any]) -> str:
