@@ -34,7 +34,7 @@ def claim_overview(folder: Folder) -> None:
 
 
 def write_regions(
-    folder: Folder, outcomes: Mapping[str, Path | NoFit], title: str, language: str
+    folder: Folder, outcomes: Mapping[str, Path | NoFit], title: str, about: str, language: str
 ) -> list[Line]:
     lines = [
         Line(region, own.status, own.reason) if isinstance(own, NoFit) else Line.of(region, own)
@@ -42,7 +42,7 @@ def write_regions(
     ]
     folder.write_csv(FILES[0], HEADING, map(_row, lines))
     with speaking(language):
-        plot = write_overview(folder.path / FILES[1], title, lines, are_regions=True)
+        plot = write_overview(folder.path / FILES[1], title, about, lines, are_regions=True)
     for name, content in zip(FILES[2:], (plot.png, plot.pdf) if plot else (b"", b""), strict=True):
         if content:
             write_bytes(folder.path / name, content)

@@ -63,7 +63,7 @@ def run_batch(path: Path, out: Path, choices: Choices) -> list[Line]:
         logger.info("Regions to fit: %d. Already done: %d.", len(waiting), n_done)
         outcomes |= _fitted(waiting, paths, choices) if waiting else {}
         in_order = {region: outcomes[region] for region in regions if region in outcomes}
-        return write_regions(folder, in_order, *_title_and_language(file, choices.language))
+        return write_regions(folder, in_order, *_title_about_and_language(file, choices.language))
 
 
 def _fitted(
@@ -89,8 +89,12 @@ def _fitted(
     return outcomes
 
 
-def _title_and_language(file: StudyFile, chosen: str | None) -> tuple[str, str]:
+def _title_about_and_language(file: StudyFile, chosen: str | None) -> tuple[str, str, str]:
     definition = outline(file)
     language = chosen or definition.words.language
     with speaking(language, file.fields(PLACEHOLDER)[1]):
-        return own_words(definition.title).replace(PLACEHOLDER, say("each region")), language
+        title, about = (
+            own_words(text).replace(PLACEHOLDER, say("each region"))
+            for text in (definition.title, definition.about)
+        )
+        return title, about, language

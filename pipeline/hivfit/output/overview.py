@@ -59,7 +59,9 @@ class Line:
         return say("not converged") if self.status == "not_converged" else say(self.status)
 
 
-def write_overview(path: Path, title: str, lines: Sequence[Line], are_regions: bool) -> Plot | None:
+def write_overview(
+    path: Path, title: str, about: str, lines: Sequence[Line], are_regions: bool
+) -> Plot | None:
     """The page lies in the folder that holds the fits. Gives its forest plot."""
     marks = [
         Mark(line.name, line.r0, line.status == "converged")
@@ -68,7 +70,7 @@ def write_overview(path: Path, title: str, lines: Sequence[Line], are_regions: b
     ]
     with house_style():
         plot = forest_plot(Sheet(title, converged=True), marks) if marks else None
-    contents = {"title": title, "lines": lines, "are_regions": are_regions}
+    contents = {"title": title, "about": about, "lines": lines, "are_regions": are_regions}
     text = render(
         "overview.html", plots=[plot] if plot else [], findings=_findings(lines, marks), **contents
     )

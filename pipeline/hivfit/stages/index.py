@@ -24,5 +24,8 @@ def write_index(folder: Path, language: str | None) -> Path:
     lines = [Line.of(path.name, path) for path in paths]
     asked = {line.language for line in lines}
     with speaking(language or (asked.pop() if len(asked) == 1 else "en")):
-        write_overview(page, say("The studies side by side"), lines, are_regions=False)
+        about = say(
+            "Each study has its own model, data and date, so read its report before you compare."
+        )
+        write_overview(page, say("The studies side by side"), about, lines, are_regions=False)
     return page

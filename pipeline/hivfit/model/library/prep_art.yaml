@@ -1,7 +1,7 @@
 title: HIV/AIDS with PrEP and ART
 about: >-
   Nur and Prawoto (2026), Dinamika model penularan HIV/AIDS dengan intervensi pre-exposure
-  prophylaxis dan terapi antiretroviral. Compartments are thousands of people. The paper gives
+  prophylaxis dan terapi antiretroviral. The paper counts in thousands of people, and gives
   only ranges for zeta and varphi; these two values give its results.
 time_unit: month
 compartments:

@@ -14,8 +14,8 @@ ESCAPES = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{
-        "<": r"\textless{}",
-        ">": r"\textgreater\allowbreak{}",
+        "<": r"\allowbreak\textless{}",
+        ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "[": "{[}",
         "]": "{]}",
