@@ -2,24 +2,29 @@
 
 Usage: python benchmarks/regions.py districts TABLE OUT [WORKERS]
        python benchmarks/regions.py countries FOLDER OUT [WORKERS]
-       python benchmarks/regions.py backtest FOLDER OUT [WORKERS]
+       python benchmarks/regions.py backtest FOLDER OUT
 
 FOLDER holds the three `aidsinfo_*.csv` that the template names. OUT is a new folder.
 """
 
-import json
 import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import psutil
+from threadpoolctl import threadpool_limits
 
+from hivfit.analysis.backtest import NothingToScoreError, backtest
 from hivfit.batch.tasks import Task, tasks_for
+from hivfit.inference.cores import most_cores
 from hivfit.study.loading import StudyFile
 from hivfit.study.regions import regions_in
 
@@ -67,8 +72,17 @@ def print_findings(table: pd.DataFrame) -> None:
     print(f"Upper end over lower, as a median: {(fitted.r0_upper / fitted.r0_lower).median():.1f}.")
 
 
-def print_backtests(fits: Path) -> None:
-    found = [json.loads(path.read_text("utf-8")) for path in fits.glob("*/backtest.json")]
+def backtest_of(path: Path, region: str) -> dict[str, Any] | None:
+    most_cores.set(1)
+    study = StudyFile(path).load(region).study
+    with threadpool_limits(1), suppress(NothingToScoreError):
+        return backtest(study, study.definition.backtest, False)
+    return None
+
+
+def print_backtests(study: Path) -> None:
+    with ProcessPoolExecutor() as pool:
+        found = list(pool.map(partial(backtest_of, study), sampled_regions(study)))
     scored = list(filter(None, found))
     n_converged = sum(own["origins"][0]["converged"] for own in scored)
     print(f"{len(scored)} of {len(found)} could be scored, and {n_converged} refits converged.")
@@ -86,13 +100,11 @@ def main() -> None:
         raise SystemExit(__doc__)
     kind, data, out = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
     study, fits = study_in(out, kind, data), out / "fits"
-    options = [f"--workers={n}" for n in sys.argv[4:]]
     if kind == "backtest":
-        options += [f"--region={region}" for region in sampled_regions(study)]
-    run(study, fits, options)
-    print_findings(pd.read_csv(fits / "regions.csv"))
-    if kind == "backtest":
-        print_backtests(fits)
+        print_backtests(study)
+    else:
+        run(study, fits, [f"--workers={n}" for n in sys.argv[4:]])
+        print_findings(pd.read_csv(fits / "regions.csv"))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,8 @@ ESCAPES = {
     **{letter: f"$\\{name}$" for letter, name in GREEK.items()},
 }
 POWER = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)")
-COLUMNS = r"@{}lp{0.24\linewidth}p{0.1\linewidth}p{0.21\linewidth}p{0.12\linewidth}@{}"
+COLUMNS = r"@{}lp{0.23\linewidth}p{0.09\linewidth}p{0.18\linewidth}p{0.11\linewidth}@{}"
+ROWS_ON_A_PAGE = 15  # a float cannot break
 
 
 def latex_text(words: Glossary, summary: dict[str, Any]) -> str:
@@ -44,9 +45,21 @@ def latex_text(words: Glossary, summary: dict[str, Any]) -> str:
     caption = words.title
     if not summary["converged"]:
         caption += ". " + say("The sampler did not converge. Do not use these results.")
+    firsts = range(0, len(rows), ROWS_ON_A_PAGE)
+    return "".join(
+        _table(
+            caption + (f" ({number}/{len(firsts)})" if len(firsts) > 1 else ""),
+            heading,
+            rows[first : first + ROWS_ON_A_PAGE],
+        )
+        for number, first in enumerate(firsts, 1)
+    )
+
+
+def _table(caption: str, heading: list[str], rows: list[list[str]]) -> str:
     lines = [
         r"\begin{table}",
-        r"\centering\footnotesize",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{_text(caption)}}}",
         rf"\begin{{tabular}}{{{COLUMNS}}}",
         r"\hline",
