@@ -57,7 +57,9 @@ def test_the_tutorial_and_the_pages_that_go_on_from_it(follow):
     table = follow("docs/tutorial.md", {"csv": "kasus.csv"})[1]
     assert table.splitlines()[-1].endswith("2024,2024,2025,417,,,")
     result = hivfit.load_result("fits/mine")
-    assert (result.converged, result.summary["r0"][-1]["informed_by"]) == (True, "both")
+    assert result.converged
+    assert result.summary["r0"][-1]["median"] == pytest.approx(1.3, abs=0.07)
+    assert result.summary["parameters"]["years_to_aids"]["informed_by"] == "prior"
     follow("docs/exports.md")
     for page in ("exports.md", "commands.md"):
         exec(example(page, "python"), {})

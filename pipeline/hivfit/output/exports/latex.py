@@ -15,7 +15,7 @@ ESCAPES = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{
         "<": r"\allowbreak\textless{}",
-        ">": r"\textgreater{}",
+        ">": r"\textgreater\allowbreak{}",
         "|": r"\textbar{}",
         "[": "{[}",
         "]": "{]}",
