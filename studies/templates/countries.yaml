@@ -54,4 +54,4 @@ observe:
     noise: lognormal(sd, rho=0.8)
 
 forecast: {until: 2026}
-sampler: {ess: 2000, max_solves: 2000000}
+sampler: {ess: 2000}
