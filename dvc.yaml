@@ -219,6 +219,8 @@ stages:
         - fits/${item}/report.html
         - fits/${item}/stamps/report.json
         - fits/${item}/stamps/plots.files.json
+        - fits/${item}/stamps/pdf.files.json
+        - fits/${item}/pdf
       plots:
         - fits/${item}/plots
 

@@ -92,6 +92,7 @@ class Project:
             command = [shutil.which(program), *arguments]
             done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
+        assert "failed" not in done.stderr  # DVC exits 0 when it cannot load a plot or a metric
         return done.stdout
 
     @contextmanager

@@ -82,7 +82,7 @@ def test_it_fits_a_phone_prints_and_needs_no_script(rich_fit, open_page):
 def test_every_plot_is_also_a_pdf(rich_fit):
     plots = list(rich_fit.glob("plots/*.png"))
     assert len(plots) > 10
-    assert all(plot.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for plot in plots)
+    assert all((rich_fit / f"pdf/{p.stem}.pdf").read_bytes().startswith(b"%PDF") for p in plots)
 
 
 @pytest.fixture(scope="module")

@@ -90,7 +90,7 @@ def test_a_model_without_r0_reports_without_it(tmp_path):
     study = study_of(tmp_path, [(1, 900)], observe, estimate={"rate": "gamma(2, 10)"})
     result = hivfit.calibrate(study, tmp_path / "out", progress=False)
     assert (result.summary["r0"], len(result.r0)) == ([], 0)
-    assert not list(tmp_path.glob("out/plots/r0*"))
+    assert not [*tmp_path.glob("out/plots/r0*"), *tmp_path.glob("out/pdf/r0*")]
 
 
 def test_until_runs_only_what_that_stage_needs(tmp_path, cli, finished):

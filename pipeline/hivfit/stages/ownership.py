@@ -11,7 +11,7 @@ from hivfit.output.files import cannot_write, write_bytes
 from hivfit.output.folder import Folder
 from hivfit.stages.plan import STAGES
 
-PLOT_FOLDERS = ("plots", "decisions")
+PLOT_FOLDERS = ("plots", "pdf", "decisions")
 
 
 def claim(folder: Folder) -> None:

@@ -54,8 +54,7 @@ def run(job: Job) -> None:
             symbol=partial(mathml.symbol, symbols=words.about["symbols"]),
             versions=result.posterior.attrs.get("versions", ""),
         )
-    files = {n: c for own in plots.values() for plot in own for n, c in plot.files().items()}
-    write_plots(folder, "plots", files)
+    _write(folder, [plot for own in plots.values() for plot in own])
     write_text(folder.path / "report.html", text)
 
 
@@ -95,4 +94,10 @@ def write_backtest_plot(
     with words.speaking(language), house_style():
         converged = all(own["converged"] for own in backtest["origins"])
         plot = backtest_plot(Page(words.title, converged, words), backtest)
-    write_plots(folder, "plots", plot.files(), keep=True)
+    _write(folder, [plot], keep=True)
+
+
+def _write(folder: Folder, plots: list[Plot], keep: bool = False) -> None:
+    """The PDFs lie apart, as `dvc plots show` reports any in its folder as a failure."""
+    write_plots(folder, "plots", {f"{plot.name}.png": plot.png for plot in plots}, keep)
+    write_plots(folder, "pdf", {f"{plot.name}.pdf": plot.pdf for plot in plots}, keep)
