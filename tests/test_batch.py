@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -166,11 +167,12 @@ def test_a_second_run_fits_only_what_was_cut_short_and_gives_the_same_files(on_a
     assert list(regions(out).index) == ["../North", "'=South", "Negative"]
 
 
-def test_the_local_cluster_listens_only_on_loopback_and_stops():
+def test_the_local_cluster_listens_only_on_loopback_and_is_stopped_only_by_the_command():
     with _client(None, 1) as client:
         (worker,) = map(psutil.Process, client.run(os.getpid).values())
         sockets = [s for process in (psutil.Process(), worker) for s in process.net_connections()]
         assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+        assert list(client.run(signal.getsignal, signal.SIGINT).values()) == [signal.SIG_IGN]
     wait_for(lambda: not worker.is_running(), 10)
 
 

@@ -17,6 +17,8 @@ SECONDS_TO_ANSWER = 4
 BYTES_FOR_A_WORKER = 1.2e9
 LOOPBACK = "127.0.0.1"
 RUN_AGAIN = "Run the command again: the regions that are done are kept."
+# Ctrl-C reaches every process of the terminal. The command stops its workers, without tracebacks.
+IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 logger = logging.getLogger("hivfit")
 
 
@@ -92,6 +94,7 @@ def _client(scheduler: str | None, n_workers: int) -> Iterator[Any]:
                 scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0", "dashboard": False},
                 worker_dashboard_address=f"{LOOPBACK}:0",
                 memory_limit=0,
+                preload=[IGNORE_INTERRUPTS],
                 silence_logs=logging.CRITICAL,
                 local_directory=stack.enter_context(scratch),
             )
