@@ -1,14 +1,15 @@
 """Files exactly as agencies publish them. They are not ours to ship, so these tests may skip."""
 
 import math
+import os
+from pathlib import Path
 
 import pytest
 
 from hivfit import HivfitError, read_table
-from support import ROOT
 
-FOLDER = ROOT.parent / "shared" / "samples"
-pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the published files are not here")
+FOLDER = Path(os.environ.get("HIVFIT_PUBLISHED_FILES", ""))
+pytestmark = pytest.mark.skipif(Path() == FOLDER, reason="HIVFIT_PUBLISHED_FILES names no folder")
 BANDUNG = [1054, 357, 82, 43, 1135, 1059, 1400]
 LIVING = "Estimated adults and children living with HIV"
 
